@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <opencv2/core/mat.hpp>
+#include <vector>
+
+#include "tvdenoise/errors.hpp"
+#include "tvdenoise/options.hpp"
+
+// These functions may run on several threads at once. They do not print or exit, and they leave the caller's
+// floating-point mode and OpenMP settings as they were.
+
+namespace tvdenoise {
+
+/// The final mesh of the first problem (the unshifted one, if several are averaged) and the solution on it.
+struct ImageMesh {
+  std::vector<cv::Point2f> vertices;  ///< In pixels from the top left corner of the image.
+  std::vector<std::array<int, 3>> triangles;
+  int channels = 0;  ///< 1, or 3 in the image's order.
+  /// u_h in sample values at the midpoint of the side opposite each corner: [triangle][corner][channel].
+  std::vector<float> side_values;
+  /// The squared error indicator of each triangle, in intensities.
+  std::vector<float> indicators;
+};
+
+struct Summary {
+  /// What was used, with nothing left to choose: one entry for a grey or colour image, one for each
+  /// independent band. As Options::per_problem, with strength 1, it reproduces the result.
+  std::vector<Settings> settings;
+  std::size_t triangles = 0;  ///< Of the final mesh; the largest, if there are several.
+  int iterations = 0;         ///< Of the longest solve, its adaptive rounds together.
+  bool converged = true;      ///< False if Options::max_iterations stopped a solve.
+  /// Guaranteed RMS distance, in intensities, of Pi_h u_h from that of the exact discrete minimiser.
+  double error_bound = 0;
+  double removed = 0;  ///< RMS of the input less the output, in sample values.
+  /// A given alpha removed far more than the noise.
+  bool oversmoothed = false;
+  double seconds = 0;
+
+  cv::Mat edges;   ///< CV_8U, 255 on the jump set of the first problem. See Options::keep_edges.
+  ImageMesh mesh;  ///< See Options::keep_mesh.
+};
+
+struct Result {
+  cv::Mat image;
+  Summary summary;
+};
+
+/// Denoises a two-dimensional image of any depth and channel count; views with strides are fine. The result
+/// has the same size and type. NaN and infinite samples stay as they are. Throws Error.
+Result denoise(const cv::Mat& image, const Options& options = {});
+
+/// The same into `output`, which is reallocated only if its size or type differs. It may be the input or
+/// overlap it; an exception then leaves it untouched.
+Summary denoise(const cv::Mat& image, cv::Mat& output, const Options& options = {});
+
+/// The settings that denoise() would use, for applying the same ones to a series of images.
+std::vector<Settings> choose_settings(const cv::Mat& image, const Options& options = {});
+
+}  // namespace tvdenoise

@@ -1,0 +1,61 @@
+#include "tvdenoise/options.hpp"
+
+#include <cmath>
+#include <string>
+
+#include "tvdenoise/errors.hpp"
+
+namespace tvdenoise {
+namespace {
+
+constexpr int kMostEffort = 16;
+constexpr int kMostThreads = 1024;
+
+void require_positive(const char* name, std::optional<double> value) {
+  if (value && !(std::isfinite(*value) && *value > 0)) throw InvalidOption(name, "must be a positive number");
+}
+
+void require_not_negative(const char* name, std::optional<double> value) {
+  if (value && !(std::isfinite(*value) && *value >= 0)) {
+    throw InvalidOption(name, "must be zero or a positive number");
+  }
+}
+
+void require_within(const char* name, std::optional<int> value, int least, int most) {
+  if (value && (*value < least || *value > most)) {
+    throw InvalidOption(name, "must be from " + std::to_string(least) + " to " + std::to_string(most));
+  }
+}
+
+void validate_settings(const Settings& settings, const Options& options) {
+  require_positive("alpha", settings.alpha);
+  require_not_negative("sigma", settings.sigma);
+  require_not_negative("chroma_sigma", settings.chroma_sigma);
+  require_positive("chroma_weight", settings.chroma_weight);
+  require_not_negative("edge_weight", settings.edge_weight);
+  require_positive("gain", settings.gain);
+  require_within("effort", settings.effort, 1, kMostEffort);
+  if (settings.offset && !std::isfinite(*settings.offset)) throw InvalidOption("offset", "must be a number");
+  if (options.noise != NoiseKind::poisson && (settings.gain || settings.offset)) {
+    throw InvalidOption(settings.gain ? "gain" : "offset", "applies only to Poisson noise");
+  }
+  if (settings.alpha && options.strength != 1) {
+    throw InvalidOption("strength", "adjusts the automatic alpha, so it cannot be combined with a given one");
+  }
+}
+
+}  // namespace
+
+void Options::validate() const {
+  require_positive("strength", strength);
+  validate_settings(*this, *this);
+  for (const Settings& settings : per_problem) validate_settings(settings, *this);
+  require_positive("full_scale", full_scale);
+  require_positive("tolerance", tolerance);
+  require_within("threads", threads, 0, kMostThreads);
+  if (max_iterations < 1) throw InvalidOption("max_iterations", "must be at least 1");
+  if (max_memory && *max_memory == 0) throw InvalidOption("max_memory", "must be positive");
+  if (opacity_channel && *opacity_channel < 0) throw InvalidOption("opacity_channel", "must not be negative");
+}
+
+}  // namespace tvdenoise
