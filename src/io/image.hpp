@@ -1,0 +1,85 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <opencv2/core/mat.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace tvdenoise::io {
+
+enum class SampleKind { unsigned_integer, signed_integer, floating };
+
+enum class ColourModel {
+  grey,  ///< One band, or several that are not colour.
+  rgb,
+  cmyk,  ///< 0 is no ink.
+};
+
+/// The size of an image and the meaning of its samples, as a header tells them.
+struct Layout {
+  int width = 0;
+  int height = 0;
+  int channels = 1;  ///< With opacity.
+  ColourModel model = ColourModel::grey;
+  std::optional<int> opacity_channel;
+  SampleKind kind = SampleKind::unsigned_integer;
+  int bits = 8;
+  std::optional<int> maxval;  ///< PNM's full scale.
+  bool min_is_white = false;
+  bool premultiplied = false;
+
+  /// The OpenCV type that holds the samples unscaled; CV_64F for integers that fit nothing else.
+  [[nodiscard]] int mat_type() const;
+  /// The sample value of intensity 1.
+  [[nodiscard]] double full_scale() const;
+  /// The channels other than opacity.
+  [[nodiscard]] int bands() const { return channels - (opacity_channel ? 1 : 0); }
+  [[nodiscard]] std::uint64_t pixel_count() const { return static_cast<std::uint64_t>(width) * height; }
+  [[nodiscard]] std::uint64_t bytes_in_memory() const { return pixel_count() * CV_ELEM_SIZE(mat_type()); }
+
+  bool operator==(const Layout&) const = default;
+};
+
+inline constexpr double kMetresPerInch = 0.0254;
+inline constexpr double kCentimetresPerInch = 2.54;
+
+/// Pixels per inch, or only their ratio if `absolute` is false.
+struct Resolution {
+  double x = 0;
+  double y = 0;
+  bool absolute = true;
+};
+
+/// A PNG chunk or a JPEG segment that is carried over as it is while the format stays the same.
+struct NativeBlock {
+  std::string name;  ///< The chunk's four letters, or the segment's marker byte.
+  std::string bytes;
+};
+
+struct TiffDirectory;
+
+struct Metadata {
+  int orientation = 1;  ///< As in EXIF; the pixels are as stored.
+  std::optional<Resolution> resolution;
+  std::string icc_profile;
+  std::string exif;  ///< Starts with a TIFF header.
+  std::string xmp;
+  std::string iptc;  ///< IIM records.
+  std::vector<NativeBlock> native_blocks;
+  std::shared_ptr<const TiffDirectory> tiff;  ///< The storage and tags of a TIFF source.
+  bool lossless_webp = false;
+};
+
+/// One plane of a file. Colour is in RGB order.
+struct Image {
+  Layout layout;
+  Metadata metadata;
+  cv::Mat pixels;
+};
+
+/// Wraps unsigned grey, BGR or BGRA pixels in OpenCV's order.
+Image image_from_bgr(const cv::Mat& pixels);
+
+}  // namespace tvdenoise::io
