@@ -1,0 +1,132 @@
+#include "imaging/block_statistics.hpp"
+
+#include <Eigen/Core>
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <numbers>
+
+namespace tvdenoise::imaging {
+namespace {
+
+using Block = Eigen::Matrix<float, kBlockSide, kBlockSide, Eigen::RowMajor>;
+constexpr int kBlockSamples = kBlockSide * kBlockSide;
+
+struct CosineBasis {
+  Block transform;  ///< Orthonormal DCT-II.
+  Block transposed;
+  std::array<Block, kRings> in_ring;  ///< 1 on the ring's coefficients, 0 elsewhere.
+  std::array<int, kRings> sizes{};
+
+  CosineBasis() {
+    for (int i = 0; i < kBlockSide; ++i) {
+      for (int j = 0; j < kBlockSide; ++j) {
+        transform(i, j) = static_cast<float>(std::sqrt((i == 0 ? 1.0 : 2.0) / kBlockSide) *
+                                             std::cos(std::numbers::pi * i * (j + 0.5) / kBlockSide));
+        const double radius = std::hypot(i, j);
+        for (int ring = 0; ring < kRings; ++ring) {
+          const bool inside = kRingLimits[ring] <= radius && radius < kRingLimits[ring + 1];
+          in_ring[ring](i, j) = inside ? 1 : 0;
+          sizes[ring] += inside ? 1 : 0;
+        }
+      }
+    }
+    transposed = transform.transpose();
+  }
+};
+
+const CosineBasis& cosine_basis() {
+  static const CosineBasis basis;
+  return basis;
+}
+
+float share_equal_to(const Block& samples, float value) {
+  int count = 0;
+  for (int i = 0; i < kBlockSamples; ++i) count += samples.data()[i] == value ? 1 : 0;
+  return static_cast<float>(count) / kBlockSamples;
+}
+
+void measure_differences(const Block& samples, BlockStatistics& statistics) {
+  constexpr int kRows = kBlockSide - 1;
+  constexpr float kPairs = 2 * kRows * kBlockSide;
+  using Differences = Eigen::Array<float, kRows, kBlockSide, Eigen::RowMajor>;
+  const Block flipped = samples.transpose();
+  const Differences down = (samples.bottomRows<kRows>() - samples.topRows<kRows>()).array().square();
+  const Differences across = (flipped.bottomRows<kRows>() - flipped.topRows<kRows>()).array().square();
+  const float second_moment = (down + across).sum() / kPairs;
+  statistics.kurtosis = (down.square() + across.square()).sum() / kPairs / (second_moment * second_moment);
+
+  int level = 0;
+  const float* sample = samples.data();
+  for (int i = 0; i < kRows * kBlockSide; ++i) {
+    level +=
+        static_cast<int>(sample[i] == sample[i + 1]) & static_cast<int>(sample[i] == sample[i + kBlockSide]);
+  }
+  statistics.share_level = static_cast<float>(level) / (kRows * kBlockSide);
+}
+
+}  // namespace
+
+const std::array<int, kRings>& ring_sizes() {
+  return cosine_basis().sizes;
+}
+
+float BlockStatistics::mean_power(int first, int last, int skipped) const {
+  const auto& sizes = ring_sizes();
+  float sum = 0;
+  int count = 0;
+  for (int ring = first; ring <= last; ++ring) {
+    if (ring == skipped) continue;
+    sum += power[ring] * static_cast<float>(sizes[ring]);
+    count += sizes[ring];
+  }
+  return sum / static_cast<float>(count);
+}
+
+BlockStatistics measure_block(const cv::Mat& block) {
+  Block samples;
+  for (int y = 0; y < kBlockSide; ++y) std::copy_n(block.ptr<float>(y), kBlockSide, &samples(y, 0));
+  const float lowest = samples.minCoeff();
+  const float highest = samples.maxCoeff();
+  BlockStatistics statistics;
+  statistics.mean = samples.mean();
+  statistics.share_at_lowest = share_equal_to(samples, lowest);
+  statistics.share_at_highest = share_equal_to(samples, highest);
+  if (highest == lowest) {
+    statistics.share_level = 1;
+    return statistics;
+  }
+
+  // On a unit range, fourth powers stay within the range of floats even when outliers set the image's scale.
+  const float range = highest - lowest;
+  samples = (samples.array() - statistics.mean) / range;
+  measure_differences(samples, statistics);
+
+  const CosineBasis& basis = cosine_basis();
+  const Block columns = basis.transform.lazyProduct(samples);
+  const Block squares = columns.lazyProduct(basis.transposed).cwiseAbs2();
+  for (int ring = 0; ring < kRings; ++ring) {
+    statistics.power[ring] = squares.cwiseProduct(basis.in_ring[ring]).sum() /
+                             static_cast<float>(basis.sizes[ring]) * range * range;
+  }
+  return statistics;
+}
+
+std::vector<cv::Rect> spread_squares(cv::Size image, int side, int count) {
+  const std::int64_t columns = image.width / side;
+  const std::int64_t cells = columns * (image.height / side);
+  const std::int64_t taken = std::min<std::int64_t>(cells, count);
+  std::vector<cv::Rect> squares;
+  for (std::int64_t k = 0; k < taken; ++k) {
+    // One cell from each run of cells in reading order; golden-ratio offsets keep them from lining up.
+    const std::int64_t first = k * cells / taken;
+    const std::int64_t run = (k + 1) * cells / taken - first;
+    const double offset = std::fmod(static_cast<double>(k) * std::numbers::phi, 1.0);
+    const std::int64_t cell = first + static_cast<std::int64_t>(offset * static_cast<double>(run));
+    squares.emplace_back(static_cast<int>(cell % columns) * side, static_cast<int>(cell / columns) * side,
+                         side, side);
+  }
+  return squares;
+}
+
+}  // namespace tvdenoise::imaging

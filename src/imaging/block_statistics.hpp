@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <opencv2/core/mat.hpp>
+#include <vector>
+
+namespace tvdenoise::imaging {
+
+constexpr int kBlockSide = 16;
+
+/// Rings of a block's cosine spectrum, coarse to fine. Ring b holds the coefficients (i, j) with
+/// kRingLimits[b] <= |(i, j)| < kRingLimits[b + 1]; the mean and the two ramps are in none.
+constexpr int kRings = 6;
+constexpr std::array<double, kRings + 1> kRingLimits = {1.2, 2.5, 5, 8.5, 12, 16, 23};
+
+/// The number of coefficients in each ring.
+const std::array<int, kRings>& ring_sizes();
+
+struct BlockStatistics {
+  float mean = 0;
+  /// Mean squared coefficient in each ring: sigma^2 in all of them for white noise.
+  std::array<float, kRings> power{};
+  /// Of the differences between neighbours: 3 for Gaussian noise, more for edges and outliers.
+  float kurtosis = 0;
+  float share_at_lowest = 0;   ///< Of the samples, those equal to the block's lowest.
+  float share_at_highest = 0;  ///< Those equal to its highest.
+  float share_level = 0;       ///< Those equal to both their right and their lower neighbour.
+
+  /// Mean squared coefficient in the rings `first` to `last`, without the ring `skipped`.
+  [[nodiscard]] float mean_power(int first, int last, int skipped = -1) const;
+};
+
+/// `block` is CV_32F, kBlockSide square.
+BlockStatistics measure_block(const cv::Mat& block);
+
+/// Up to `count` disjoint squares spread evenly over an image: all that fit, if there are no more than that.
+std::vector<cv::Rect> spread_squares(cv::Size image, int side, int count);
+
+}  // namespace tvdenoise::imaging
