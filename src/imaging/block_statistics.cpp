@@ -46,23 +46,31 @@ float share_equal_to(const Block& samples, float value) {
   return static_cast<float>(count) / kBlockSamples;
 }
 
-void measure_differences(const Block& samples, BlockStatistics& statistics) {
-  constexpr int kRows = kBlockSide - 1;
-  constexpr float kPairs = 2 * kRows * kBlockSide;
-  using Differences = Eigen::Array<float, kRows, kBlockSide, Eigen::RowMajor>;
-  const Block flipped = samples.transpose();
-  const Differences down = (samples.bottomRows<kRows>() - samples.topRows<kRows>()).array().square();
-  const Differences across = (flipped.bottomRows<kRows>() - flipped.topRows<kRows>()).array().square();
-  const float second_moment = (down + across).sum() / kPairs;
-  statistics.kurtosis = (down.square() + across.square()).sum() / kPairs / (second_moment * second_moment);
-
-  int level = 0;
+float share_level(const Block& samples) {
+  constexpr int kCompared = kBlockSamples - kBlockSide;
   const float* sample = samples.data();
-  for (int i = 0; i < kRows * kBlockSide; ++i) {
-    level +=
+  int count = 0;
+  for (int i = 0; i < kCompared; ++i) {
+    count +=
         static_cast<int>(sample[i] == sample[i + 1]) & static_cast<int>(sample[i] == sample[i + kBlockSide]);
   }
-  statistics.share_level = static_cast<float>(level) / (kRows * kBlockSide);
+  return static_cast<float>(count) / kCompared;
+}
+
+/// Differences of 2 x 2 sums, because JPEG leaves those of single pixels far from Gaussian.
+float kurtosis_of_differences(const Block& samples) {
+  constexpr int kSums = kBlockSide - 1;
+  constexpr int kPairs = kSums - 2;
+  using Sums = Eigen::Array<float, kSums, kSums, Eigen::RowMajor>;
+  using Differences = Eigen::Array<float, kPairs, kSums, Eigen::RowMajor>;
+  const Sums sums = samples.topLeftCorner<kSums, kSums>() + samples.topRightCorner<kSums, kSums>() +
+                    samples.bottomLeftCorner<kSums, kSums>() + samples.bottomRightCorner<kSums, kSums>();
+  const Sums flipped = sums.transpose();
+  const Differences down = (sums.bottomRows<kPairs>() - sums.topRows<kPairs>()).square();
+  const Differences across = (flipped.bottomRows<kPairs>() - flipped.topRows<kPairs>()).square();
+  const float second_moment = (down + across).mean() / 2;
+  const float fourth_moment = (down.square() + across.square()).mean() / 2;
+  return second_moment > 0 ? fourth_moment / (second_moment * second_moment) : 0;
 }
 
 }  // namespace
@@ -92,15 +100,13 @@ BlockStatistics measure_block(const cv::Mat& block) {
   statistics.mean = samples.mean();
   statistics.share_at_lowest = share_equal_to(samples, lowest);
   statistics.share_at_highest = share_equal_to(samples, highest);
-  if (highest == lowest) {
-    statistics.share_level = 1;
-    return statistics;
-  }
+  statistics.share_level = share_level(samples);
+  if (highest == lowest) return statistics;
 
   // On a unit range, fourth powers stay within the range of floats even when outliers set the image's scale.
   const float range = highest - lowest;
   samples = (samples.array() - statistics.mean) / range;
-  measure_differences(samples, statistics);
+  statistics.kurtosis = kurtosis_of_differences(samples);
 
   const CosineBasis& basis = cosine_basis();
   const Block columns = basis.transform.lazyProduct(samples);

@@ -16,11 +16,14 @@ constexpr std::array<double, kRings + 1> kRingLimits = {1.2, 2.5, 5, 8.5, 12, 16
 /// The number of coefficients in each ring.
 const std::array<int, kRings>& ring_sizes();
 
+/// Noise leaves fewer than this share of a block's samples tied at an extreme.
+constexpr double kTiesOfClipping = 1.0 / 16;
+
 struct BlockStatistics {
   float mean = 0;
   /// Mean squared coefficient in each ring: sigma^2 in all of them for white noise.
   std::array<float, kRings> power{};
-  /// Of the differences between neighbours: 3 for Gaussian noise, more for edges and outliers.
+  /// Of local differences: 3 for Gaussian noise, more for edges and outliers.
   float kurtosis = 0;
   float share_at_lowest = 0;   ///< Of the samples, those equal to the block's lowest.
   float share_at_highest = 0;  ///< Those equal to its highest.
@@ -32,6 +35,12 @@ struct BlockStatistics {
 
 /// `block` is CV_32F, kBlockSide square.
 BlockStatistics measure_block(const cv::Mat& block);
+
+/// Clipping ties many samples at an extreme; padding and filled-in holes tie neighbours.
+inline bool is_clipped_or_padded(const BlockStatistics& block) {
+  return block.share_at_lowest > kTiesOfClipping || block.share_at_highest > kTiesOfClipping ||
+         block.share_level > 0.25;
+}
 
 /// Up to `count` disjoint squares spread evenly over an image: all that fit, if there are no more than that.
 std::vector<cv::Rect> spread_squares(cv::Size image, int side, int count);

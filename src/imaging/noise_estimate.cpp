@@ -28,11 +28,6 @@ double evidence(double value, double none, double full) {
   return std::clamp((value - none) / (full - none), 0.0, 1.0);
 }
 
-/// Clipping ties many samples at an extreme; padding and filled-in holes tie neighbours.
-bool is_clipped_or_padded(const BlockStatistics& block) {
-  return std::max(block.share_at_lowest, block.share_at_highest) > 1.0 / 16 || block.share_level > 0.25;
-}
-
 bool is_white_noise(const BlockStatistics& block) {
   const float coarse = block.mean_power(1, 2);
   const float fine = block.mean_power(4, 5);
@@ -96,7 +91,7 @@ double gaussian_evidence(const Blocks& blocks) {
   for (std::size_t i = 0; i < blocks.size(); ++i) {
     if (texture[i] <= limit) kurtoses.push_back(blocks[i].kurtosis);
   }
-  return evidence(quantile(kurtoses, 0.5), 4.8, 3.8);
+  return evidence(quantile(kurtoses, 0.5), 3.7, 3.3);
 }
 
 /// The exponent s of a decay like frequency^-s from one ring to another.
@@ -113,9 +108,12 @@ double noise_level(const RingLevels& levels, double correlated, double gaussian)
       std::min(std::sqrt((2 * levels[4] * levels[4] + levels[5] * levels[5]) / 3), 1.05 * levels[5]);
   if (*std::min_element(levels.begin(), levels.end()) <= 0) return white;
   const double level_start = evidence(decay(levels, 0, 2), 0.45, 0.25);
-  const double steep_end = evidence(std::max(decay(levels, 1, 3), decay(levels, 2, 4)), 1.0, 1.4);
+  const double steep_end =
+      evidence(std::max({decay(levels, 1, 3), decay(levels, 2, 4), decay(levels, 3, 5)}), 1.0, 1.3);
+  // Mildly correlated noise over texture only bends the spectrum, and so does a lens: that counts half.
+  const double bend = evidence(decay(levels, 3, 5) - decay(levels, 1, 3), 0.1, 0.4) / 2;
   const double beyond_chance = evidence(correlated / white, 1.15, 1.35);
-  const double trust = beyond_chance * std::max(level_start, steep_end * gaussian);
+  const double trust = beyond_chance * std::max(level_start, std::max(steep_end, bend) * gaussian);
   return white * std::pow(correlated / white, trust);
 }
 
@@ -166,6 +164,7 @@ NoiseLevels estimate_noise(const PlaneSource& source, int sample_blocks) {
   // texture.
   const double trend = levels[3] > 0 ? levels[2] * levels[2] / levels[3] : 0;
   noise.luma = noise_level(levels, std::min(levels[1], trend), gaussian);
+  noise.whiteness = levels[5] > 0 ? evidence(std::max(levels[4], noise.luma) / levels[5], 1.3, 1.15) : 0;
   if (!chroma.empty()) {
     // Cameras and JPEG smooth chroma far more than luma, and scenes have little fine chroma to mistake for
     // it.

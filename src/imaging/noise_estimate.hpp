@@ -9,6 +9,8 @@ namespace tvdenoise::imaging {
 struct NoiseLevels {
   double luma = 0;
   double chroma = 0;  ///< Of each chroma plane; 0 for one plane.
+  /// 1 if the luma noise is independent from pixel to pixel, 0 if it is correlated or nothing is known.
+  double whiteness = 0;
 };
 
 /// Sample sizes in blocks of 16 x 16 pixels. The quick one places edge thresholds; alpha needs the other.

@@ -41,7 +41,7 @@ std::vector<VarianceSample> sample_variances(const PlaneSource& source) {
   for (const cv::Rect& square : spread_squares(source.size(), kBlockSide, 4 * kThoroughNoiseSample)) {
     const BlockStatistics block = measure_block(source.read(square).front());
     // Ties at the top are saturation. Ties at the bottom are not: they are pixels that caught no photon.
-    if (block.share_at_highest > 1.0 / 16) continue;
+    if (block.share_at_highest > kTiesOfClipping) continue;
     samples.push_back({block.mean / luma_gain, block.mean_power(4, 5)});
     textures.push_back(block.mean_power(1, 3) / (block.mean_power(4, 5) + kLeastVariance));
   }

@@ -1,0 +1,79 @@
+#include "imaging/automatic_settings.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <opencv2/core.hpp>
+#include <vector>
+
+#include "imaging/block_statistics.hpp"
+#include "imaging/edge_weights.hpp"
+
+namespace tvdenoise::imaging {
+namespace {
+
+constexpr int kCropSide = 40;
+/// Below what floats resolve in data of range 1.
+constexpr double kLeastSigma = 1e-8;
+
+/// A tenth of the image, within bounds, without the crops whose noise was clipped or padded away.
+std::vector<Planes> sample_crops(const PlaneSource& source) {
+  constexpr double kFewestCrops = 12;
+  constexpr double kMostCrops = 96;
+  const cv::Size size = source.size();
+  const double tenth = 0.1 * size.width * size.height / (kCropSide * kCropSide);
+  const cv::Rect centre((kCropSide - kBlockSide) / 2, (kCropSide - kBlockSide) / 2, kBlockSide, kBlockSide);
+  std::vector<Planes> crops;
+  for (const cv::Rect& square :
+       spread_squares(size, kCropSide, static_cast<int>(std::clamp(tenth, kFewestCrops, kMostCrops)))) {
+    Planes crop = source.read(square);
+    if (!is_clipped_or_padded(measure_block(crop.front()(centre)))) crops.push_back(std::move(crop));
+  }
+  return crops;
+}
+
+/// The best alpha times sigma for a typical photograph. Edge weights lower the total variation, and so alpha.
+double typical_fidelity(double edge_weight) {
+  return 1.5 / std::pow(1 + 2 * edge_weight, 0.5);
+}
+
+}  // namespace
+
+double choose_chroma_weight(const PlaneSource& source, NoiseLevels noise) {
+  constexpr double kLeastWeight = 2;
+  constexpr double kMostWeight = 6;
+  constexpr double kWeightPerSlopeRatio = 1.3;
+  constexpr double kMostNoiseRatio = 3;
+  if (source.channels() == 1) return 1;
+  const double chroma_sigma = std::max(noise.chroma, noise.luma);
+  const cv::Rect inside = cv::Rect(0, 0, kCropSide, kCropSide);
+  double luma_slope = 0;
+  double chroma_slope = 0;
+  for (const Planes& crop : sample_crops(source)) {
+    cv::Mat slopes;
+    cv::sqrt(squared_pilot_gradient(crop[0], inside, noise.luma), slopes);
+    luma_slope += cv::sum(slopes)[0];
+    cv::sqrt(squared_pilot_gradient(crop[1], inside, chroma_sigma) +
+                 squared_pilot_gradient(crop[2], inside, chroma_sigma),
+             slopes);
+    chroma_slope += cv::sum(slopes)[0];
+  }
+  const double weight = chroma_slope > 0 ? kWeightPerSlopeRatio * luma_slope / chroma_slope : kLeastWeight;
+  const double noise_ratio =
+      std::clamp(noise.chroma / std::max(noise.luma, kLeastSigma), 1.0, kMostNoiseRatio);
+  return std::clamp(weight, kLeastWeight, kMostWeight) * noise_ratio;
+}
+
+double choose_alpha(const PlaneSource& /*source*/, NoiseLevels noise, MeshKind mesh, double /*chroma_weight*/,
+                    double edge_weight) {
+  const double mesh_factor = mesh == MeshKind::uniform ? 1 : 1.2;
+  return mesh_factor * typical_fidelity(edge_weight) / std::max(noise.luma, kLeastSigma);
+}
+
+bool is_oversmoothed(double removed, NoiseLevels noise, int channels) {
+  // Less than a grey level of the data's range cannot be seen, however clean the image was.
+  constexpr double kVisible = 1.0 / 255;
+  const double variance = (noise.luma * noise.luma + (channels - 1) * noise.chroma * noise.chroma) / channels;
+  return removed > std::max(2 * std::sqrt(variance), kVisible);
+}
+
+}  // namespace tvdenoise::imaging

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "imaging/noise_estimate.hpp"
+#include "imaging/plane_source.hpp"
+#include "tvdenoise/options.hpp"
+
+// Everything here is in the units of the planes, and reads a bounded sample of the image.
+
+namespace tvdenoise::imaging {
+
+/// The error changes by under 0.02 dB from 1.5 to 4, so this is not chosen per image.
+constexpr double kAutomaticEdgeWeight = 2.5;
+/// Shifted meshes averaged when alpha is automatic.
+constexpr int kAutomaticEffort = 3;
+
+/// How much steeper the image's luma is than its chroma, which is how much harder chroma can be smoothed.
+double choose_chroma_weight(const PlaneSource& source, NoiseLevels noise);
+
+/// The alpha of least expected squared error with the given weights. Without noise it is large enough to
+/// leave the image as it is.
+double choose_alpha(const PlaneSource& source, NoiseLevels noise, MeshKind mesh, double chroma_weight,
+                    double edge_weight);
+
+/// Whether a result that differs from its input by `removed` (RMS per sample) lost far more than the noise.
+bool is_oversmoothed(double removed, NoiseLevels noise, int channels);
+
+}  // namespace tvdenoise::imaging

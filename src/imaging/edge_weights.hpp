@@ -1,0 +1,23 @@
+#pragma once
+
+#include <opencv2/core/mat.hpp>
+
+#include "imaging/noise_estimate.hpp"
+#include "imaging/pilot.hpp"
+#include "imaging/plane_source.hpp"
+
+namespace tvdenoise::imaging {
+
+/// How far from a pixel the samples that its weight depends on can lie.
+constexpr int kEdgeWeightReach = kPilotReach + 1;
+
+/// The squared gradient of a plane's pilot estimate on `region`, as CV_32F. The plane is mirrored at its
+/// border.
+cv::Mat squared_pilot_gradient(const cv::Mat& plane, cv::Rect region, double sigma);
+
+/// The weight of the total variation at each pixel, as CV_32F: 1 / (1 + edge_weight |grad pilot| / sigma).
+/// It is near 1 where the image is flat and small on edges, which so keep their contrast. Without noise it
+/// is 1.
+cv::Mat edge_weights(const Planes& planes, NoiseLevels noise, double edge_weight);
+
+}  // namespace tvdenoise::imaging

@@ -1,0 +1,75 @@
+#include "imaging/risk_estimate.hpp"
+
+#include <opencv2/core.hpp>
+
+#include "imaging/edge_weights.hpp"
+
+namespace tvdenoise::imaging {
+namespace {
+
+/// In units of sigma: well above the solver's error, and small enough to add only 2% to the noise.
+constexpr double kNudge = 0.2;
+/// The weight that cuts a crop off from its neighbours.
+constexpr float kSeamWeight = 1e-3F;
+
+double sigma_of_plane(NoiseLevels noise, std::size_t plane) {
+  return plane == 0 ? noise.luma : noise.chroma;
+}
+
+Planes nudged(const Planes& planes, NoiseLevels noise, cv::RNG& random) {
+  Planes result;
+  for (std::size_t c = 0; c < planes.size(); ++c) {
+    const auto step = static_cast<float>(kNudge * sigma_of_plane(noise, c));
+    cv::Mat_<float> plane = planes[c].clone();
+    for (float& sample : plane) sample += (random.next() & 0x10000U) != 0 ? step : -step;
+    result.push_back(plane);
+  }
+  return result;
+}
+
+}  // namespace
+
+RiskEstimate::RiskEstimate(const std::vector<Planes>& crops, NoiseLevels noise, double edge_weight)
+    : side_(crops.front().front().cols), noise_(noise) {
+  const cv::Size size(side_ * static_cast<int>(crops.size()), 2 * side_);
+  data_.resize(crops.front().size());
+  for (cv::Mat& plane : data_) plane.create(size, CV_32F);
+  weights_ = cv::Mat(size, CV_32F, cv::Scalar(kSeamWeight));
+
+  const auto place = [&](const Planes& crop, cv::Point corner) {
+    for (std::size_t c = 0; c < crop.size(); ++c) crop[c].copyTo(data_[c]({corner, crop[c].size()}));
+    const cv::Rect inside(1, 1, side_ - 2, side_ - 2);
+    edge_weights(crop, noise, edge_weight)(inside).copyTo(weights_(inside + corner));
+  };
+  cv::RNG random(1);
+  for (std::size_t k = 0; k < crops.size(); ++k) {
+    const int left = static_cast<int>(k) * side_;
+    place(crops[k], {left, 0});
+    place(nudged(crops[k], noise, random), {left, side_});
+  }
+}
+
+double RiskEstimate::mean_squared_error(const Denoiser& denoiser) const {
+  const Planes result = denoiser(data_, weights_);
+  double sum = 0;
+  double count = 0;
+  for (std::size_t c = 0; c < data_.size(); ++c) {
+    const double variance = sigma_of_plane(noise_, c) * sigma_of_plane(noise_, c);
+    for (int y = kCropMargin; y < side_ - kCropMargin; ++y) {
+      const auto* g = data_[c].ptr<float>(y);
+      const auto* u = result[c].ptr<float>(y);
+      const auto* nudged_g = data_[c].ptr<float>(y + side_);
+      const auto* nudged_u = result[c].ptr<float>(y + side_);
+      for (int left = 0; left < weights_.cols; left += side_) {
+        for (int x = left + kCropMargin; x < left + side_ - kCropMargin; ++x, ++count) {
+          const double removed = g[x] - u[x];
+          const double following = static_cast<double>(nudged_g[x] - g[x]) * (nudged_u[x] - u[x]);
+          sum += removed * removed + 2 * following / (kNudge * kNudge) - variance;
+        }
+      }
+    }
+  }
+  return sum / count;
+}
+
+}  // namespace tvdenoise::imaging
