@@ -18,6 +18,8 @@ const std::array<int, kRings>& ring_sizes();
 
 /// Noise leaves fewer than this share of a block's samples tied at an extreme.
 constexpr double kTiesOfClipping = 1.0 / 16;
+/// And fewer than this share level with their neighbours, unless it is weaker than the quantisation.
+constexpr double kLevelShareOfPadding = 0.25;
 
 struct BlockStatistics {
   float mean = 0;
@@ -39,7 +41,7 @@ BlockStatistics measure_block(const cv::Mat& block);
 /// Clipping ties many samples at an extreme; padding and filled-in holes tie neighbours.
 inline bool is_clipped_or_padded(const BlockStatistics& block) {
   return block.share_at_lowest > kTiesOfClipping || block.share_at_highest > kTiesOfClipping ||
-         block.share_level > 0.25;
+         block.share_level > kLevelShareOfPadding;
 }
 
 /// Up to `count` disjoint squares spread evenly over an image: all that fit, if there are no more than that.

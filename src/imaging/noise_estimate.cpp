@@ -28,17 +28,31 @@ double evidence(double value, double none, double full) {
   return std::clamp((value - none) / (full - none), 0.0, 1.0);
 }
 
-bool is_white_noise(const BlockStatistics& block) {
+bool has_level_spectrum(const BlockStatistics& block) {
   const float coarse = block.mean_power(1, 2);
   const float fine = block.mean_power(4, 5);
-  return coarse < 1.5F * fine && fine < 2 * coarse && block.kurtosis < 4;
+  return coarse < 1.5F * fine && fine < 2 * coarse;
 }
 
-/// Drops the blocks that have lost their noise, unless nearly all have: the image is then a clean drawing.
+bool is_white_noise(const BlockStatistics& block) {
+  return has_level_spectrum(block) && block.kurtosis < 4;
+}
+
+/// Exactly level areas with edges between them. Scattered photons on black are level too, but white.
+bool is_drawn(const BlockStatistics& block) {
+  return block.share_level > kLevelShareOfPadding && !has_level_spectrum(block);
+}
+
+/// Drops the blocks that have lost their noise. If that is nearly all, the image is either a clean drawing,
+/// of which no block is kept, or clipped throughout, and the noise that is left counts.
 void keep_noisy_blocks(Blocks& blocks) {
-  const auto dead =
-      static_cast<std::size_t>(std::count_if(blocks.begin(), blocks.end(), is_clipped_or_padded));
-  if (blocks.size() - dead < std::max(kFewestBlocks, blocks.size() / 32)) return;
+  const auto count = [&](auto property) {
+    return static_cast<std::size_t>(std::count_if(blocks.begin(), blocks.end(), property));
+  };
+  if (blocks.size() - count(is_clipped_or_padded) < std::max(kFewestBlocks, blocks.size() / 32)) {
+    if (count(is_drawn) > blocks.size() / 2) blocks.clear();
+    return;
+  }
   std::erase_if(blocks, is_clipped_or_padded);
 
   // Where much of the image is plainly white noise, far quieter blocks were smoothed or partly clipped.
@@ -79,12 +93,14 @@ double ring_level(const Blocks& blocks, int ring) {
 
 RingLevels ring_levels(const Blocks& blocks) {
   RingLevels levels{};
+  if (blocks.empty()) return levels;
   for (int ring = 0; ring < kRings; ++ring) levels[ring] = ring_level(blocks, ring);
   return levels;
 }
 
 /// From 0 to 1: how Gaussian the flattest tenth of the blocks is. Texture is made of edges, and is not.
 double gaussian_evidence(const Blocks& blocks) {
+  if (blocks.empty()) return 0;
   const std::vector<float> texture = texture_powers(blocks, -1);
   const float limit = quantile(texture, 0.1);
   std::vector<float> kurtoses;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numbers>
 #include <vector>
 
 #include "imaging/block_statistics.hpp"
@@ -13,6 +14,8 @@ namespace tvdenoise::imaging {
 namespace {
 
 constexpr double kAnscombeShift = 3.0 / 8;
+/// The transform of no photons, 2 sqrt(3/8).
+constexpr double kStabilisedZero = std::numbers::sqrt3 / std::numbers::sqrt2;
 /// Offsets further below the data (which span 1) change nothing but cost floats their precision.
 constexpr double kFarthestOffset = 30;
 /// Stands in for the variance of an image without noise.
@@ -105,15 +108,17 @@ double fit_offset(const std::vector<VarianceSample>& samples, std::optional<doub
 }  // namespace
 
 double PoissonNoise::stabilise(double sample) const {
-  return 2 * std::sqrt(std::max((sample - offset) / gain + kAnscombeShift, 0.0));
+  const double photons = (sample - offset) / gain;
+  return kStabilisedZero +
+         std::copysign(2 * std::sqrt(std::abs(photons) + kAnscombeShift) - kStabilisedZero, photons);
 }
 
 double PoissonNoise::restore(double stabilised) const {
-  // Makitalo and Foi's closed form of the exact unbiased inverse. It vanishes at the transform of no photons.
-  const double root = std::sqrt(1.5);
-  const double d = std::max(stabilised, root);
-  const double photons = d * d / 4 - 1.0 / 8 + (root / 4 + (-11.0 / 8 + 5 * root / (8 * d)) / d) / d;
-  return offset + gain * photons;
+  // Makitalo and Foi's closed form of the exact unbiased inverse. It vanishes at kStabilisedZero.
+  const double d = kStabilisedZero + std::abs(stabilised - kStabilisedZero);
+  const double photons =
+      d * d / 4 - 1.0 / 8 + (kStabilisedZero / 4 + (-11.0 / 8 + 5 * kStabilisedZero / (8 * d)) / d) / d;
+  return offset + gain * std::copysign(photons, stabilised - kStabilisedZero);
 }
 
 void PoissonNoise::stabilise(cv::Mat& samples) const {

@@ -13,8 +13,8 @@ struct PoissonNoise {
   double gain = 1;
   double offset = 0;
 
-  /// The generalised Anscombe transform, 2 sqrt((sample - offset) / gain + 3/8), and 0 where that has no
-  /// value. Its noise has standard deviation 1.
+  /// The generalised Anscombe transform, 2 sqrt((sample - offset) / gain + 3/8), whose noise has standard
+  /// deviation 1. Below the offset it is mirrored, so that an offset set too high loses no dark detail.
   [[nodiscard]] double stabilise(double sample) const;
   /// The sample whose stabilised noisy observations have the mean `stabilised`. The algebraic inverse would
   /// come out about a quarter of a photon too dark.
