@@ -98,13 +98,11 @@ double Triangulation::diameter(int triangle) const {
 }
 
 std::string find_defect(const Triangulation& mesh) {
-  std::vector<bool> used(mesh.vertices.size(), false);
   for (int t = 0; t < mesh.triangle_count(); ++t) {
     if (!(mesh.area(t) > 0)) return "triangle " + std::to_string(t) + " has no positive area";
   }
   for (int t = 0; t < mesh.triangle_count(); ++t) {
     for (int i = 0; i < 3; ++i) {
-      used[mesh.triangles[t][i]] = true;
       const int side = mesh.triangle_sides[t][i];
       const auto [first, second] = mesh.side_triangles[side];
       if (t == first) continue;
@@ -115,9 +113,6 @@ std::string find_defect(const Triangulation& mesh) {
                " overlap";
       }
     }
-  }
-  if (const auto unused = std::find(used.begin(), used.end(), false); unused != used.end()) {
-    return "vertex " + std::to_string(unused - used.begin()) + " belongs to no triangle";
   }
   return find_hanging_node(mesh);
 }

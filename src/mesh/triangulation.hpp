@@ -67,8 +67,8 @@ struct Triangulation {
   }
 };
 
-/// Describes the first flaw: a triangle without positive area, triangles that overlap at a side, an unused
-/// vertex, or a hanging node. Empty if there is none.
+/// Describes the first flaw: a triangle without positive area, triangles that overlap at a side, or a
+/// hanging node. Empty if there is none.
 std::string find_defect(const Triangulation& mesh);
 
 /// A rectangle cut along its rising diagonal, which is the reference side of both halves.

@@ -28,7 +28,6 @@ TEST_CASE("each kind of defect is named") {
     return find_defect({std::move(points), std::move(triangles)});
   };
   CHECK(defect({{0, 0}, {0, 1}, {1, 0}}, {{0, 1, 2}}) == "triangle 0 has no positive area");
-  CHECK(defect({{0, 0}, {1, 0}, {0, 1}, {5, 5}}, {{0, 1, 2}}) == "vertex 3 belongs to no triangle");
   CHECK(defect({{0, 0}, {1, 0}, {0, 1}, {1, 1}}, {{0, 1, 2}, {0, 1, 3}}) == "triangles 0 and 1 overlap");
   CHECK(defect({{0, 0}, {1, 0}, {0, 1}, {0, -1}, {1, -1}}, {{0, 1, 2}, {1, 0, 3}, {1, 0, 4}}) ==
         "triangles 2 and 1 overlap");
