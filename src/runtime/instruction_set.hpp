@@ -1,0 +1,40 @@
+#pragma once
+
+#include <vector>
+
+namespace tvdenoise::runtime {
+
+/// `scalar` is the reference that tests hold the others to; `baseline` is what every processor has.
+enum class InstructionSet { scalar, baseline, avx2, avx512 };
+
+/// Those that this processor runs, from the slowest to the fastest.
+std::vector<InstructionSet> supported_instruction_sets();
+
+/// The fastest, unless a test has forced another.
+InstructionSet instruction_set();
+void force_instruction_set(InstructionSet set);
+
+#ifdef __x86_64__
+template <class Loops>
+[[gnu::target("avx512f,avx512dq,avx512vl,avx512bw,avx2,fma"), gnu::flatten]] void run_with_avx512(
+    Loops loops) {
+  loops();
+}
+
+template <class Loops>
+[[gnu::target("avx2,fma"), gnu::flatten]] void run_with_avx2(Loops loops) {
+  loops();
+}
+#endif
+
+/// Compiles the plain loops in a lambda once for each instruction set, and runs the current one's.
+template <class Loops>
+void vectorised(Loops loops) {
+#ifdef __x86_64__
+  if (instruction_set() == InstructionSet::avx512) return run_with_avx512(loops);
+  if (instruction_set() == InstructionSet::avx2) return run_with_avx2(loops);
+#endif
+  loops();
+}
+
+}  // namespace tvdenoise::runtime
