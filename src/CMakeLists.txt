@@ -6,7 +6,7 @@ endforeach()
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(OpenMP REQUIRED)
 
-tvdenoise_sources(library_sources mesh fem solvers adapt imaging)
+tvdenoise_sources(library_sources runtime mesh fem solvers adapt imaging)
 add_library(tvdenoise STATIC ${library_sources})
 add_library(tvdenoise::tvdenoise ALIAS tvdenoise)
 set_target_properties(tvdenoise PROPERTIES POSITION_INDEPENDENT_CODE ON)
@@ -16,6 +16,23 @@ target_include_directories(tvdenoise PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_D
 target_include_directories(tvdenoise SYSTEM PUBLIC ${OpenCV_INCLUDE_DIR})
 target_link_libraries(tvdenoise PUBLIC ${OpenCV_core_LIBRARY}
                       PRIVATE ${OpenCV_imgproc_LIBRARY} Eigen3::Eigen OpenMP::OpenMP_CXX)
+
+# One kernel source, compiled for each instruction set; solvers/kernels.cpp picks one at run time.
+function(add_kernels name lanes)
+  set(target tvdenoise_kernels_${name})
+  add_library(${target} OBJECT solvers/kernels/runs.cpp)
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(${target} PRIVATE .)
+  target_compile_definitions(${target} PRIVATE TVDENOISE_LANES=${lanes} TVDENOISE_KERNELS=kernels_${name})
+  target_compile_options(${target} PRIVATE -fno-math-errno -ffp-contract=fast ${ARGN})
+  target_sources(tvdenoise PRIVATE $<TARGET_OBJECTS:${target}>)
+endfunction()
+add_kernels(scalar 1)
+add_kernels(baseline 4)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_kernels(avx2 8 -mavx2 -mfma)
+  add_kernels(avx512 16 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma)
+endif()
 
 # What the program and the tests link, to reach the private headers too.
 add_library(tvdenoise_internals INTERFACE)

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+// The inner loops of the splitting solver (docs/images.md), compiled once for each instruction set.
+//
+// Every triangle is right isosceles, with side 0 the hypotenuse. A side carries the value u of the
+// Crouzeix-Raviart function and the outward flux F of the Raviart-Thomas field. Triangles exchange them as
+// waves: u + Z F comes in and u - Z F goes out, where the impedance Z is the step size.
+//
+// This header is seen by code built for other processors, so it holds plain data only.
+
+namespace tvdenoise::solvers {
+
+/// Runs are padded to a multiple of this many triangles, which every vector width divides.
+constexpr int kRunPadding = 16;
+constexpr int kMostChannels = 3;
+constexpr float kRadiusPerLeg = 0.70710678F;
+
+/// Values on the sides of a run of triangles: channel c of side i of triangle t is side[i][c * stride + t].
+struct SideRun {
+  float* side[3];
+  std::ptrdiff_t stride;
+};
+
+/// The problem on a run of triangles.
+struct TriangleRun {
+  int count;
+  int channels;
+  const float* area;    ///< 0 for padding.
+  const float* radius;  ///< TV weight times leg / sqrt(2): the bound on the local dual vector.
+  const float* data;    ///< Pi_h g, at [c * stride + t].
+  std::ptrdiff_t stride;
+  float alpha;
+  float share[kMostChannels];  ///< Channel c has the fidelity share[c] * alpha.
+};
+
+/// One half sweep on the pixel mesh: out = in + keep (out - in) - gain F.
+struct PixelStep {
+  float impedance;
+  float keep;
+  float gain;
+};
+
+/// The junctions of a run of triangles with their neighbours. Impedances are relative to the step's.
+struct Junctions {
+  const float* waves;  ///< Outgoing waves of the whole mesh, which `across` indexes.
+  const std::int32_t* across[3];
+  const float* across_impedance[3];
+  const float* impedance;
+  std::int32_t first_triangle;
+  std::int32_t triangles;  ///< Of the whole mesh.
+};
+
+struct MeshStep {
+  float scale;       ///< Of the impedances that this sweep starts with.
+  float next_scale;  ///< Of those that it leaves.
+  float relaxation;
+};
+
+/// Integrals over a run, with e = Pi_h u - g and y = div z / alpha.
+struct RunSums {
+  float slack;      ///< |grad u| - grad u . Pi_h z
+  float variation;  ///< |grad u|
+  float residual;   ///< (e - y)^2
+  float dual_data;  ///< y^2
+  float overshoot;  ///< The largest |Pi_h z|.
+};
+
+struct Kernels {
+  /// If `means` is not null, these two replace it by Pi_h u, and return the integral of its squared change.
+  float (*sweep_pixels)(const TriangleRun& run, const SideRun& in, const SideRun& out, const PixelStep& step,
+                        float* means);
+  float (*sweep_mesh)(const TriangleRun& run, const Junctions& junctions, const SideRun& own,
+                      const MeshStep& step, float* means);
+  /// Moves each Pi_h z that is too long back inside its ball, keeping the triangle's div z.
+  void (*repair)(const TriangleRun& run, const SideRun& fluxes);
+  /// `outward` is 1 or -1: the sign that makes the fluxes outward ones.
+  RunSums (*measure)(const TriangleRun& run, const SideRun& values, const SideRun& fluxes, float outward);
+};
+
+/// For the current instruction set.
+const Kernels& kernels();
+
+extern const Kernels kernels_scalar;
+extern const Kernels kernels_baseline;
+extern const Kernels kernels_avx2;
+extern const Kernels kernels_avx512;
+
+}  // namespace tvdenoise::solvers

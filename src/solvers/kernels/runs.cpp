@@ -1,0 +1,177 @@
+// Built once for each instruction set, with TVDENOISE_LANES and TVDENOISE_KERNELS (the table's name) set.
+
+#include "solvers/kernels.hpp"
+#include "solvers/kernels/triangle.hpp"
+
+namespace tvdenoise::solvers {
+namespace {
+
+inline Sides load_sides(const SideRun& run, int channel, int t) {
+  const std::ptrdiff_t at = channel * run.stride + t;
+  return {{load(run.side[0] + at), load(run.side[1] + at), load(run.side[2] + at)}};
+}
+
+inline void store_sides(const SideRun& run, int channel, int t, const Sides& sides) {
+  for (int i = 0; i < 3; ++i) store(run.side[i] + channel * run.stride + t, sides.side[i]);
+}
+
+/// Replaces the stored means and returns |T| times their squared change, in the unscaled channel's units.
+inline Floats exchange_means(const TriangleRun& run, float* means, int channel, int t, Floats mean) {
+  float* stored = means + channel * run.stride + t;
+  const Floats change = mean - load(stored);
+  store(stored, mean);
+  return run.share[channel] * load(run.area + t) * change * change;
+}
+
+// The structs are passed by value so that stores cannot alias them.
+
+template <int Channels, bool Keeps>
+[[gnu::flatten]] float sweep_pixel_run(const TriangleRun run, const SideRun in, const SideRun out,
+                                       const PixelStep step, float* means) {
+  const Floats impedance = all(step.impedance);
+  const Floats half_admittance = all(0.5F / step.impedance);
+  float gain[Channels];
+  for (int c = 0; c < Channels; ++c) gain[c] = mean_flux_gain(run.alpha * run.share[c] / 2, step.impedance);
+  Floats change{};
+  for (int t = 0; t < run.count; t += kLanes) {
+    Sides waves[Channels];
+    Planar dual[Channels];
+    for (int c = 0; c < Channels; ++c) waves[c] = load_sides(in, c, t);
+    shrink(waves, load(run.radius + t), impedance, half_admittance, dual);
+    for (int c = 0; c < Channels; ++c) {
+      const Floats mean = total(waves[c]) * kThird;
+      const Floats mean_flux = gain[c] * (mean - load(run.data + c * run.stride + t));
+      const Sides flux = fluxes_of(dual[c], mean_flux);
+      if constexpr (Keeps) {
+        const Sides old = load_sides(out, c, t);
+        for (int i = 0; i < 3; ++i) waves[c].side[i] += step.keep * (old.side[i] - waves[c].side[i]);
+      }
+      for (int i = 0; i < 3; ++i) waves[c].side[i] -= step.gain * flux.side[i];
+      store_sides(out, c, t, waves[c]);
+      if (means != nullptr) change += exchange_means(run, means, c, t, mean - impedance * mean_flux);
+    }
+  }
+  return sum(change);
+}
+
+template <int Channels>
+[[gnu::flatten]] float sweep_mesh_run(const TriangleRun run, const Junctions junctions, const SideRun own,
+                                      const MeshStep step, float* means) {
+  Floats change{};
+  for (int t = 0; t < run.count; t += kLanes) {
+    const Floats impedance = step.scale * load(junctions.impedance + t);
+    const Floats both = (step.scale + step.next_scale) * load(junctions.impedance + t);
+    Sides waves[Channels];
+    Sides met[Channels];  // the fluxes at which the two outgoing waves of each side meet
+    for (int i = 0; i < 3; ++i) {
+      // Neighbours with lower numbers have had their turn in this sweep.
+      Ints neighbour = load<Ints>(junctions.across[i] + t);
+      for (int side = 1; side < 3; ++side) {
+        neighbour = neighbour >= junctions.triangles ? neighbour - junctions.triangles : neighbour;
+      }
+      const Floats scale = neighbour < junctions.first_triangle ? all(step.next_scale) : all(step.scale);
+      const Floats admittance = 1 / (impedance + scale * load(junctions.across_impedance[i] + t));
+      for (int c = 0; c < Channels; ++c) {
+        const Floats sent = load(own.side[i] + c * own.stride + t);
+        met[c].side[i] =
+            (gather(junctions.waves + c * own.stride, junctions.across[i] + t) - sent) * admittance;
+        waves[c].side[i] = sent + 2 * impedance * met[c].side[i];
+      }
+    }
+    Planar dual[Channels];
+    shrink(waves, load(run.radius + t), impedance, 0.5F / impedance, dual);
+    for (int c = 0; c < Channels; ++c) {
+      const Floats gain = mean_flux_gain(run.alpha * run.share[c] * load(run.area + t), impedance);
+      const Floats mean = total(waves[c]) * kThird;
+      const Floats mean_flux = gain * (mean - load(run.data + c * run.stride + t));
+      const Sides flux = fluxes_of(dual[c], mean_flux);
+      for (int i = 0; i < 3; ++i) {
+        waves[c].side[i] -= both * (met[c].side[i] + step.relaxation * (flux.side[i] - met[c].side[i]));
+      }
+      store_sides(own, c, t, waves[c]);
+      if (means != nullptr) change += exchange_means(run, means, c, t, mean - impedance * mean_flux);
+    }
+  }
+  return sum(change);
+}
+
+template <int Channels>
+[[gnu::flatten]] void repair_run(const TriangleRun run, const SideRun fluxes) {
+  constexpr float kOverRelaxation = 1.4F;  // lands inside the ball, so that few rounds finish the job
+  for (int t = 0; t < run.count; t += kLanes) {
+    Sides flux[Channels];
+    Planar dual[Channels];
+    Floats squared = all(kTiny);
+    for (int c = 0; c < Channels; ++c) {
+      flux[c] = load_sides(fluxes, c, t);
+      dual[c] = dual_vector(flux[c]);
+      squared += dot(dual[c], dual[c]);
+    }
+    const Floats surplus = max(1 - load(run.radius + t) * rough_inverse_root(squared), Floats{});
+    const Floats push = min(kOverRelaxation * surplus, surplus + 0.5F * (1 - surplus));
+    for (int c = 0; c < Channels; ++c) {
+      const Sides direction = fluxes_of(dual[c], Floats{});
+      for (int i = 0; i < 3; ++i) flux[c].side[i] -= push * direction.side[i];
+      store_sides(fluxes, c, t, flux[c]);
+    }
+  }
+}
+
+template <int Channels>
+[[gnu::flatten]] RunSums measure_run(const TriangleRun run, const SideRun values, const SideRun fluxes,
+                                     float outward) {
+  Floats slack{}, variation{}, residual{}, dual_data{}, overshoot{};
+  for (int t = 0; t < run.count; t += kLanes) {
+    const Floats area = load(run.area + t);
+    const Floats radius = load(run.radius + t);
+    const auto counted = area > 0;
+    const Floats per_area = counted ? outward / area : Floats{};
+    Floats gradient_squared{}, dual_squared{}, pairing{};
+    for (int c = 0; c < Channels; ++c) {
+      const Sides value = load_sides(values, c, t);
+      const Sides flux = load_sides(fluxes, c, t);
+      const Planar e = differences(value);
+      const Planar dual = dual_vector(flux);
+      gradient_squared += dot(e, e);
+      dual_squared += dot(dual, dual);
+      pairing += dot(e, dual);
+      const Floats y = total(flux) * per_area * (1 / (run.alpha * run.share[c]));
+      const Floats miss = total(value) * kThird - load(run.data + c * run.stride + t) - y;
+      residual += run.share[c] * area * miss * miss;
+      dual_data += run.share[c] * area * y * y;
+    }
+    const Floats local_variation = radius * root(gradient_squared);
+    variation += counted ? local_variation : Floats{};
+    slack += counted ? local_variation - outward * pairing : Floats{};
+    overshoot = max(overshoot, counted ? dual_squared / (radius * radius) : Floats{});
+  }
+  return {sum(slack), sum(variation), sum(residual), sum(dual_data), largest(root(overshoot))};
+}
+
+float sweep_pixels(const TriangleRun& run, const SideRun& in, const SideRun& out, const PixelStep& step,
+                   float* means) {
+  const bool grey = run.channels == 1;
+  if (step.keep == 0) {
+    return (grey ? sweep_pixel_run<1, false> : sweep_pixel_run<3, false>)(run, in, out, step, means);
+  }
+  return (grey ? sweep_pixel_run<1, true> : sweep_pixel_run<3, true>)(run, in, out, step, means);
+}
+
+float sweep_mesh(const TriangleRun& run, const Junctions& junctions, const SideRun& own, const MeshStep& step,
+                 float* means) {
+  return (run.channels == 1 ? sweep_mesh_run<1> : sweep_mesh_run<3>)(run, junctions, own, step, means);
+}
+
+void repair(const TriangleRun& run, const SideRun& fluxes) {
+  (run.channels == 1 ? repair_run<1> : repair_run<3>)(run, fluxes);
+}
+
+RunSums measure(const TriangleRun& run, const SideRun& values, const SideRun& fluxes, float outward) {
+  return (run.channels == 1 ? measure_run<1> : measure_run<3>)(run, values, fluxes, outward);
+}
+
+}  // namespace
+
+const Kernels TVDENOISE_KERNELS{sweep_pixels, sweep_mesh, repair, measure};
+
+}  // namespace tvdenoise::solvers

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <functional>
+#include <vector>
+
+#include "solvers/kernels.hpp"
+
+// What the splitting solvers on the pixel mesh and on general meshes share.
+
+namespace tvdenoise::solvers {
+
+/// The functional sum_T |T| ( w_T |W grad u| + alpha/2 |Pi_h u - g|^2 ), where W weights the channels. The
+/// solvers work on W u, in which all gradients count the same and channel c has fidelity alpha / W_c^2.
+struct Model {
+  double alpha = 1;
+  int channels = 1;  ///< 1 or 3.
+  std::array<float, kMostChannels> channel_weight{1, 1, 1};
+
+  /// alpha / W_c for the channel that is smoothed hardest. Plateaus are about its inverse wide.
+  [[nodiscard]] double weakest_alpha() const;
+
+  /// A run with the members that do not depend on the mesh filled in.
+  [[nodiscard]] TriangleRun run() const;
+};
+
+struct StoppingRule {
+  double tolerance = 0;  ///< Estimated RMS distance of Pi_h u from the minimiser's, for data of range 1.
+  int max_iterations = 1;
+  /// Called between sweeps on the calling thread, with a rough share of the work done. It may throw.
+  std::function<void(double)> checkpoint;
+};
+
+struct SolveOutcome {
+  int iterations = 0;
+  bool converged = true;
+};
+
+/// The step size of a triangle with the given leg at the start. Steps then fall by step_scale().
+float initial_impedance(double alpha, float leg);
+
+/// Falls like 1 / sweep: long steps move edges, short ones flatten plateaus.
+float step_scale(double alpha, int sweep);
+
+/// Runs `advance(first_sweep, sweeps)` until the rule is met. That returns the mean squared change of Pi_h u
+/// since its last call.
+SolveOutcome iterate(const StoppingRule& rule, const std::function<double(int, int)>& advance);
+
+/// What two strips of an image agree on along the line between them, per channel and pixel column, for W u.
+struct Seam {
+  std::vector<float> values;
+  std::vector<float> fluxes;  ///< Downwards, per unit length.
+
+  [[nodiscard]] bool empty() const { return values.empty(); }
+};
+
+}  // namespace tvdenoise::solvers

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <algorithm>
+
+#include "runtime/parallel.hpp"
+
+namespace tvdenoise::solvers {
+
+/// Which triangle of each pixel, cut from its top left to its bottom right corner.
+enum class Half { lower, upper };
+
+/// Calls `visit(sweep, row, half)` so that the result is that of whole sweeps, each over all lower and then
+/// all upper triangles, while the rows pass through the cache only once. Lower triangles meet the upper ones
+/// of their row and the next.
+///
+/// Each thread takes a band that narrows by a row at either end with every sweep; the wedges that this leaves
+/// between the bands follow. The order never changes what a visit reads, so the thread count does not show.
+template <class Visit>
+void wavefront(int rows, int columns, int sweeps, Visit&& visit) {
+  constexpr int kLeastPixels = 4096;
+  const int least_rows = std::max(2 * sweeps + 1, kLeastPixels / columns);
+  const int bands = std::clamp(rows / least_rows, 1, runtime::thread_count());
+  const auto border = [&](int band) { return static_cast<int>(static_cast<long>(rows) * band / bands); };
+
+  runtime::parallel_for(bands, [&](int band) {
+    const int begin = border(band);
+    const int end = border(band + 1);
+    for (int front = begin; front < end + sweeps; ++front) {
+      for (int sweep = 0; sweep < sweeps; ++sweep) {
+        const int row = front - sweep;
+        const int first = band == 0 ? 0 : begin + sweep;
+        if (row < first || row >= (band == bands - 1 ? end : end - sweep)) continue;
+        visit(sweep, row, Half::lower);
+        if (band == 0 || row > first) visit(sweep, row, Half::upper);
+      }
+    }
+  });
+  runtime::parallel_for(bands - 1, [&](int wedge) {
+    const int middle = border(wedge + 1);
+    for (int sweep = 0; sweep < sweeps; ++sweep) {
+      for (int row = middle - sweep; row <= middle + sweep; ++row) {
+        if (row < middle + sweep) visit(sweep, row, Half::lower);
+        visit(sweep, row, Half::upper);
+      }
+    }
+  });
+}
+
+}  // namespace tvdenoise::solvers
