@@ -1,0 +1,97 @@
+#include "imaging/resolve_settings.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+
+#include "imaging/automatic_settings.hpp"
+
+namespace tvdenoise::imaging {
+namespace {
+
+/// Automatic choices are rounded before use, so that they are short to print.
+double to_digits(double value, int digits = 4) {
+  std::array<char, 32> text{};
+  const char* end =
+      std::to_chars(text.begin(), text.end(), value, std::chars_format::scientific, digits - 1).ptr;
+  std::from_chars(text.data(), end, value);
+  return value;
+}
+
+void resolve_poisson_noise(ImagePlanes& planes, Settings& settings) {
+  const auto gain = [&] { return *settings.gain / planes.span(); };
+  const auto offset = [&] { return (*settings.offset - planes.low()) / planes.span(); };
+  if (!settings.gain || !settings.offset) {
+    const PoissonNoise noise =
+        estimate_poisson_noise(planes, settings.gain ? std::optional(gain()) : std::nullopt,
+                               settings.offset ? std::optional(offset()) : std::nullopt);
+    if (!settings.gain) settings.gain = to_digits(noise.gain * planes.span());
+    if (!settings.offset) settings.offset = to_digits(planes.low() + noise.offset * planes.span(), 6);
+  }
+  planes.stabilise({gain(), offset()});
+}
+
+NoiseLevels resolve_noise_levels(const ImagePlanes& planes, Settings& settings) {
+  const bool colour = planes.channels() > 1;
+  NoiseLevels noise;
+  if (!settings.alpha || !settings.sigma) {
+    noise = estimate_noise(planes, settings.alpha ? kQuickNoiseSample : kThoroughNoiseSample);
+  }
+  if (!colour) settings.chroma_sigma.reset();
+  if (colour && !settings.chroma_sigma)
+    settings.chroma_sigma = settings.sigma.value_or(to_digits(noise.chroma * planes.span()));
+  if (!settings.sigma) settings.sigma = to_digits(noise.luma * planes.span());
+  noise.luma = *settings.sigma / planes.span();
+  noise.chroma = settings.chroma_sigma.value_or(0) / planes.span();
+  return noise;
+}
+
+/// On data of range 1, single precision cannot tell an alpha beyond these from them.
+double representable_alpha(double alpha) {
+  return std::clamp(alpha, 1e-9, 1e12);
+}
+
+/// A large alpha changes the image by little, about 1 / alpha, and the tolerance shrinks along with that.
+double tolerance_on_planes(double levels, double alpha) {
+  constexpr double kLargeAlpha = 25;
+  constexpr double kRoundingNoise = 2e-6;
+  return std::max(levels / 255 * std::min(1.0, kLargeAlpha / alpha), kRoundingNoise);
+}
+
+}  // namespace
+
+ResolvedSettings resolve_settings(ImagePlanes& planes, double intensity, const Settings& given,
+                                  const Options& options) {
+  Settings settings = given;
+  const bool automatic = !given.alpha;
+  if (options.noise == NoiseKind::poisson) resolve_poisson_noise(planes, settings);
+  const NoiseLevels noise = resolve_noise_levels(planes, settings);
+
+  if (planes.channels() == 1) settings.chroma_weight.reset();
+  if (planes.channels() > 1 && !settings.chroma_weight)
+    settings.chroma_weight = to_digits(choose_chroma_weight(planes, noise), 3);
+  const double chroma_weight = settings.chroma_weight.value_or(1);
+  if (!settings.edge_weight) settings.edge_weight = automatic ? kAutomaticEdgeWeight : 0;
+  if (options.mesh == MeshKind::uniform) settings.effort.reset();
+  if (options.mesh != MeshKind::uniform && !settings.effort)
+    settings.effort = automatic ? kAutomaticEffort : 1;
+  if (automatic) {
+    const double alpha = choose_alpha(planes, noise, options.mesh, chroma_weight, *settings.edge_weight);
+    settings.alpha = to_digits(alpha / options.strength / intensity);
+  }
+
+  Parameters parameters;
+  parameters.mesh = options.mesh;
+  parameters.model = {representable_alpha(*settings.alpha * intensity),
+                      planes.channels(),
+                      {1, static_cast<float>(chroma_weight), static_cast<float>(chroma_weight)}};
+  parameters.noise = noise;
+  parameters.edge_weight = *settings.edge_weight;
+  parameters.effort = settings.effort.value_or(1);
+  parameters.tolerance = tolerance_on_planes(options.tolerance, parameters.model.alpha);
+  parameters.max_iterations = options.max_iterations;
+  return {settings, parameters};
+}
+
+}  // namespace tvdenoise::imaging
