@@ -1,5 +1,19 @@
+find_package(EXPAT REQUIRED)
+find_package(JPEG REQUIRED)
 find_package(PNG REQUIRED)
+find_package(TIFF 4.5 REQUIRED)
+foreach(name exiv2 lcms2 webp webpdemux webpmux)
+  find_library(${name}_LIBRARY ${name} REQUIRED)
+  list(APPEND io_libraries ${${name}_LIBRARY})
+endforeach()
+# Loaded on first use (see opencv_decoder.cpp), by the name that the run-time package has too.
+find_library(OpenCV_imgcodecs_LIBRARY opencv_imgcodecs REQUIRED)
+file(REAL_PATH ${OpenCV_imgcodecs_LIBRARY} imgcodecs_file)
 
 tvdenoise_sources(io_sources .)
 add_library(tvdenoise_io STATIC ${io_sources})
-target_link_libraries(tvdenoise_io PUBLIC tvdenoise_internals PRIVATE PNG::PNG)
+target_compile_definitions(tvdenoise_io PRIVATE TVDENOISE_IMGCODECS_LIBRARY="${imgcodecs_file}")
+target_link_libraries(tvdenoise_io PUBLIC tvdenoise_internals TIFF::TIFF
+                      PRIVATE EXPAT::EXPAT JPEG::JPEG PNG::PNG ${io_libraries} ${CMAKE_DL_LIBS})
+# GCC 12 warns wrongly of "x" + std::string (its bug 105329).
+target_compile_options(tvdenoise_io PUBLIC $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)

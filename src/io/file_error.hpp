@@ -14,4 +14,22 @@ class FileError : public Error {
       : Error(path.string() + ": " + cause) {}
 };
 
+// Code that sees only bytes throws a plain Error with the cause; ImageReader and ImageWriter add the name.
+
+[[noreturn]] inline void throw_truncated() {
+  throw Error("is truncated; copy or download it again");
+}
+
+[[noreturn]] inline void throw_damaged(const std::string& detail) {
+  throw Error("is damaged (" + detail + "); copy or export it again");
+}
+
+[[noreturn]] inline void throw_unsupported(const std::string& what) {
+  throw Error("holds " + what + ", which tvdenoise does not read; export it as a plain TIFF or PNG first");
+}
+
+[[noreturn]] inline void throw_animated() {
+  throw Error("is animated; export its frames as separate images or as a TIFF stack");
+}
+
 }  // namespace tvdenoise::io

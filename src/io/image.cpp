@@ -3,6 +3,8 @@
 #include <cmath>
 #include <opencv2/imgproc.hpp>
 
+#include "io/bit_packing.hpp"
+
 namespace tvdenoise::io {
 
 int Layout::mat_type() const {
@@ -21,6 +23,10 @@ double Layout::full_scale() const {
   if (kind == SampleKind::floating) return 1;
   if (maxval) return *maxval;
   return std::ldexp(1.0, kind == SampleKind::signed_integer ? bits - 1 : bits) - 1;
+}
+
+std::uint64_t Layout::stored_bytes() const {
+  return packed_bytes(width, bits) * height * channels;
 }
 
 Image image_from_bgr(const cv::Mat& pixels) {

@@ -17,6 +17,11 @@ enum class ColourModel {
   cmyk,  ///< 0 is no ink.
 };
 
+/// How many channels a model takes; further ones are opacity or extra bands.
+inline int colour_count(ColourModel model) {
+  return model == ColourModel::grey ? 1 : model == ColourModel::rgb ? 3 : 4;
+}
+
 /// The size of an image and the meaning of its samples, as a header tells them.
 struct Layout {
   int width = 0;
@@ -27,8 +32,6 @@ struct Layout {
   SampleKind kind = SampleKind::unsigned_integer;
   int bits = 8;
   std::optional<int> maxval;  ///< PNM's full scale.
-  bool min_is_white = false;
-  bool premultiplied = false;
 
   /// The OpenCV type that holds the samples unscaled; CV_64F for integers that fit nothing else.
   [[nodiscard]] int mat_type() const;
@@ -38,6 +41,8 @@ struct Layout {
   [[nodiscard]] int bands() const { return channels - (opacity_channel ? 1 : 0); }
   [[nodiscard]] std::uint64_t pixel_count() const { return static_cast<std::uint64_t>(width) * height; }
   [[nodiscard]] std::uint64_t bytes_in_memory() const { return pixel_count() * CV_ELEM_SIZE(mat_type()); }
+  /// Uncompressed, with each row of each channel starting on a byte; exact for whole-byte samples.
+  [[nodiscard]] std::uint64_t stored_bytes() const;
 
   bool operator==(const Layout&) const = default;
 };
@@ -52,6 +57,11 @@ struct Resolution {
   bool absolute = true;
 };
 
+/// Files often give a resolution of 0 for "unknown".
+inline std::optional<Resolution> resolution_if_valid(double x, double y, bool absolute) {
+  return x > 0 && y > 0 ? std::optional(Resolution{x, y, absolute}) : std::nullopt;
+}
+
 /// A PNG chunk or a JPEG segment that is carried over as it is while the format stays the same.
 struct NativeBlock {
   std::string name;  ///< The chunk's four letters, or the segment's marker byte.
@@ -59,6 +69,14 @@ struct NativeBlock {
 };
 
 struct TiffDirectory;
+
+inline int orientation_if_valid(int orientation) {
+  return orientation >= 1 && orientation <= 8 ? orientation : 1;
+}
+
+inline bool swaps_axes(int orientation) {
+  return orientation >= 5;
+}
 
 struct Metadata {
   int orientation = 1;  ///< As in EXIF; the pixels are as stored.
@@ -78,6 +96,9 @@ struct Image {
   Metadata metadata;
   cv::Mat pixels;
 };
+
+/// What the user should hear of, such as something lost. Each completes a sentence after the file's name.
+using Warnings = std::vector<std::string>;
 
 /// Wraps unsigned grey, BGR or BGRA pixels in OpenCV's order.
 Image image_from_bgr(const cv::Mat& pixels);

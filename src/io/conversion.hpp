@@ -1,0 +1,17 @@
+#pragma once
+
+#include "io/format.hpp"
+#include "io/image.hpp"
+
+namespace tvdenoise::io {
+
+/// The nearest layout that `format` can hold. Throws Error if there is none that a user could want.
+Layout layout_in(Format format, const Layout& source);
+
+/// Brings an image into layout_in(format), and warns of what that loses.
+Image convert_for(Format format, Image image, Warnings& warnings);
+
+/// Applies the orientation to the pixels, and takes it out of the metadata.
+Image turned_upright(Image image);
+
+}  // namespace tvdenoise::io

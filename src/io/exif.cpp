@@ -1,0 +1,185 @@
+#include "io/exif.hpp"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <array>
+#include <exiv2/error.hpp>
+#include <exiv2/exif.hpp>
+#include <exiv2/iptc.hpp>
+#include <exiv2/jpgimage.hpp>
+#include <exiv2/tiffimage.hpp>
+#include <exiv2/xmp_exiv2.hpp>
+#include <functional>
+#include <mutex>
+
+#include "io/tiff_directory.hpp"
+
+namespace tvdenoise::io {
+namespace {
+
+const Exiv2::byte* exiv2_bytes(std::string_view bytes) {
+  return reinterpret_cast<const Exiv2::byte*>(bytes.data());
+}
+
+// Runs `work` alone, since Exiv2's XMP toolkit is not thread-safe, and stops it quietly at damaged metadata.
+void with_exiv2(const std::function<void()>& work) {
+  static std::mutex mutex;
+  const std::lock_guard lock(mutex);
+  Exiv2::LogMsg::setLevel(Exiv2::LogMsg::mute);
+  try {
+    work();
+  } catch (const std::bad_alloc&) {
+    throw;
+  } catch (const std::exception&) {
+    return;
+  }
+}
+
+const Exiv2::Exifdatum* find_exif(const Exiv2::ExifData& data, const char* key) {
+  const auto found = data.findKey(Exiv2::ExifKey(key));
+  return found == data.end() || found->count() == 0 ? nullptr : &*found;
+}
+
+double exif_number(const Exiv2::ExifData& data, const char* key, double otherwise) {
+  const Exiv2::Exifdatum* datum = find_exif(data, key);
+  if (datum == nullptr) return otherwise;
+  const Exiv2::Rational value = datum->toRational();
+  return value.second == 0 ? otherwise : static_cast<double>(value.first) / value.second;
+}
+
+bool is_main_text(const Exiv2::Exifdatum& datum) {
+  return datum.groupName() == "Image" && datum.typeId() == Exiv2::asciiString &&
+         std::find(kTiffTextTags.begin(), kTiffTextTags.end(), datum.tag()) != kTiffTextTags.end();
+}
+
+std::string encode_exif(const Exiv2::ExifData& data, Exiv2::ByteOrder order) {
+  Exiv2::Blob blob;
+  if (!data.empty()) Exiv2::ExifParser::encode(blob, order, data);
+  return {blob.begin(), blob.end()};
+}
+
+}  // namespace
+
+ExifFacts read_exif_facts(const std::string& block) {
+  ExifFacts facts;
+  if (block.empty()) return facts;
+  with_exiv2([&] {
+    Exiv2::ExifData data;
+    Exiv2::ExifParser::decode(data, exiv2_bytes(block), block.size());
+    facts.orientation =
+        orientation_if_valid(static_cast<int>(exif_number(data, "Exif.Image.Orientation", 1)));
+    facts.resolution = tiff_resolution(exif_number(data, "Exif.Image.XResolution", 0),
+                                       exif_number(data, "Exif.Image.YResolution", 0),
+                                       static_cast<int>(exif_number(data, "Exif.Image.ResolutionUnit", 2)));
+    for (const char* key : {"Exif.Image.ExifTag", "Exif.Image.GPSTag"}) {
+      const Exiv2::Exifdatum* pointer = find_exif(data, key);
+      if (pointer != nullptr && static_cast<std::size_t>(pointer->toLong()) < block.size()) {
+        facts.directories[pointer->tag()] = pointer->toLong();
+      }
+    }
+    for (const Exiv2::Exifdatum& datum : data) {
+      if (is_main_text(datum)) facts.texts[datum.tag()] = datum.toString();
+    }
+  });
+  return facts;
+}
+
+std::string upright_exif(const std::string& block, const std::optional<Resolution>& resolution) {
+  std::string result = block;
+  with_exiv2([&] {
+    Exiv2::ExifData data;
+    const Exiv2::ByteOrder order = block.empty()
+                                       ? Exiv2::littleEndian
+                                       : Exiv2::ExifParser::decode(data, exiv2_bytes(block), block.size());
+    const auto orientation = static_cast<int>(exif_number(data, "Exif.Image.Orientation", 1));
+    if (orientation == 1 && !resolution) return;
+    if (orientation != 1) {
+      data["Exif.Image.Orientation"] = std::uint16_t{1};
+      Exiv2::ExifThumb(data).erase();  // it would now lie on its side
+    }
+    const auto width = static_cast<std::uint32_t>(exif_number(data, "Exif.Photo.PixelXDimension", 0));
+    const auto height = static_cast<std::uint32_t>(exif_number(data, "Exif.Photo.PixelYDimension", 0));
+    if (swaps_axes(orientation) && width != 0) {
+      data["Exif.Photo.PixelXDimension"] = height;
+      data["Exif.Photo.PixelYDimension"] = width;
+    }
+    if (resolution) {
+      const auto fraction = [](double value) {
+        return Exiv2::URational(Exiv2::floatToRationalCast(static_cast<float>(value)));
+      };
+      data["Exif.Image.XResolution"] = fraction(resolution->x);
+      data["Exif.Image.YResolution"] = fraction(resolution->y);
+      data["Exif.Image.ResolutionUnit"] = static_cast<std::uint16_t>(resolution->absolute ? 2 : 1);
+    }
+    result = encode_exif(data, order);
+  });
+  return result;
+}
+
+std::string upright_xmp(const std::string& packet) {
+  std::string result = packet;
+  if (packet.empty()) return result;
+  with_exiv2([&] {
+    Exiv2::XmpData data;
+    if (Exiv2::XmpParser::decode(data, packet) != 0) return;
+    const auto orientation = data.findKey(Exiv2::XmpKey("Xmp.tiff.Orientation"));
+    if (orientation == data.end()) return;
+    data.erase(orientation);
+    if (std::string changed; Exiv2::XmpParser::encode(changed, data) == 0) result = changed;
+  });
+  return result;
+}
+
+std::string exif_of_tiff(const Descriptor& file) {
+  // Mapped, so that only the pages with metadata are read.
+  const std::size_t size = std::min<std::uint64_t>(file.size(), UINT32_MAX);
+  void* start = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file.number(), 0);
+  check_call(start == MAP_FAILED ? -1 : 0);
+  const std::shared_ptr<void> mapping(start, [size](void* address) { munmap(address, size); });
+  std::string block;
+  with_exiv2([&] {
+    Exiv2::ExifData all;
+    Exiv2::IptcData iptc;
+    Exiv2::XmpData xmp;
+    const Exiv2::ByteOrder order =
+        Exiv2::TiffParser::decode(all, iptc, xmp, static_cast<const Exiv2::byte*>(start), size);
+    Exiv2::ExifData kept;
+    for (const Exiv2::Exifdatum& datum : all) {
+      const std::string group = datum.groupName();
+      if (is_main_text(datum) || group == "Photo" || group == "GPSInfo" || group == "Iop" ||
+          Exiv2::ExifTags::isMakerGroup(group)) {
+        kept.add(datum);
+      }
+    }
+    block = encode_exif(kept, order);
+  });
+  return block;
+}
+
+std::string iptc_in_photoshop_block(std::string_view block) {
+  std::string iptc;
+  with_exiv2([&] {
+    const Exiv2::byte* record = nullptr;
+    std::uint32_t header_size = 0;
+    std::uint32_t size = 0;
+    if (Exiv2::Photoshop::locateIptcIrb(exiv2_bytes(block), static_cast<long>(block.size()), &record,
+                                        &header_size, &size) == 0) {
+      iptc = block.substr(record - exiv2_bytes(block) + header_size, size);
+    }
+  });
+  return iptc;
+}
+
+std::string photoshop_block_with(const std::string& iptc) {
+  std::string block;
+  with_exiv2([&] {
+    Exiv2::IptcData data;
+    Exiv2::IptcParser::decode(data, exiv2_bytes(iptc), iptc.size());
+    const Exiv2::DataBuf buffer = Exiv2::Photoshop::setIptcIrb(nullptr, 0, data);
+    block.assign(buffer.pData_, buffer.pData_ + buffer.size_);
+  });
+  return block;
+}
+
+}  // namespace tvdenoise::io

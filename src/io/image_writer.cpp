@@ -1,0 +1,135 @@
+#include "io/image_writer.hpp"
+
+#include <algorithm>
+
+#include "io/bmp.hpp"
+#include "io/conversion.hpp"
+#include "io/exif.hpp"
+#include "io/jpeg_codec.hpp"
+#include "io/png_writer.hpp"
+#include "io/pnm.hpp"
+#include "io/stack_description.hpp"
+#include "io/tiff_writer.hpp"
+#include "io/webp_writer.hpp"
+
+namespace tvdenoise::io {
+namespace {
+
+// Measured on photographs and on pure noise.
+constexpr std::uint64_t kWebpEncoderBytesPerPixel = 32;
+
+}  // namespace
+
+ImageWriter::ImageWriter(const std::filesystem::path& path, Format format, const ImageReader& source,
+                         std::optional<int> quality)
+    : name_(is_standard_stream(path) ? "standard output" : path),
+      format_(format),
+      same_format_(format == source.format()),
+      quality_(quality),
+      file_(path) {
+  const std::vector<Plane>& planes = source.planes();
+  for (std::size_t i = 0; i < planes.size(); ++i) {
+    if (format == Format::tiff || !planes[i].preview) planes_.push_back(i);
+  }
+  if (planes_.empty()) planes_.push_back(0);
+  try {
+    if (format != Format::tiff && planes_.size() > 1) {
+      throw Error(display_name(format) + " cannot hold " + std::to_string(planes_.size()) +
+                  " planes; write TIFF instead");
+    }
+    std::uint64_t pixel_bytes = 0;
+    for (const std::size_t i : planes_) pixel_bytes += layout_in(format, planes[i].layout).stored_bytes();
+    if (format == Format::tiff)
+      tiff_ = std::make_unique<TiffWriter>(file_.draft(), planes_.size(), pixel_bytes);
+  } catch (const Error& error) {
+    throw FileError(source.name(), std::string("cannot become ") + name_.string() + ": " + error.what());
+  }
+}
+
+ImageWriter::~ImageWriter() = default;
+
+std::uint64_t ImageWriter::peak_bytes(const Layout& layout) const {
+  // Beside the plane: a converted copy, a growing file, JPEG's coefficients or a whole strip.
+  const std::uint64_t written = layout_in(format_, layout).bytes_in_memory();
+  return layout.bytes_in_memory() +
+         (format_ == Format::webp ? kWebpEncoderBytesPerPixel * layout.pixel_count() : 3 * written);
+}
+
+void ImageWriter::drop_foreign_metadata(Metadata& metadata) {
+  std::string lost;
+  const auto lose = [&](bool present, const char* name) {
+    if (present) lost += (lost.empty() ? "" : ", ") + std::string(name);
+  };
+  const auto drop = [&](std::string& block, const char* name) {
+    lose(!std::exchange(block, {}).empty(), name);
+  };
+  const bool rich =
+      format_ == Format::png || format_ == Format::jpeg || format_ == Format::tiff || format_ == Format::webp;
+  const bool has_resolution = metadata.resolution && metadata.resolution->absolute;
+  if (format_ == Format::webp && has_resolution)
+    metadata.exif = upright_exif(metadata.exif, metadata.resolution);
+  if (!rich) {
+    drop(metadata.exif, "EXIF");
+    drop(metadata.xmp, "XMP");
+  }
+  if (!rich && format_ != Format::bmp) {
+    drop(metadata.icc_profile, "ICC profile");
+    lose(has_resolution, "resolution");
+  }
+  if (format_ != Format::jpeg && format_ != Format::tiff) drop(metadata.iptc, "IPTC");
+  lose(std::any_of(metadata.native_blocks.begin(), metadata.native_blocks.end(),
+                   [](const NativeBlock& block) {
+                     return block.name == "tEXt" || block.name == "iTXt" || block.name == "\xFE";
+                   }),
+       "comments");
+  metadata.native_blocks.clear();
+  if (const auto& tiff = metadata.tiff) {
+    lose(!tiff->private_tags.empty() || is_imagej_description(tiff->description()) ||
+             tiff->description().starts_with('<'),
+         "calibration and other TIFF tags");
+  }
+  if (!lost.empty()) warnings_.push_back("not kept in " + display_name(format_) + ": " + lost);
+}
+
+std::string ImageWriter::encode(const Image& image) {
+  switch (format_) {
+    case Format::png:
+      return encode_png(image);
+    case Format::jpeg:
+      return encode_jpeg(image, quality_.value_or(kDefaultQuality), warnings_);
+    case Format::webp:
+      return encode_webp(
+          image, quality_.value_or(image.metadata.lossless_webp ? kLosslessWebpQuality : kDefaultQuality));
+    case Format::bmp:
+      return encode_bmp(image);
+    default:
+      return encode_pnm(image);
+  }
+}
+
+void ImageWriter::write(Image image) {
+  try {
+    image = convert_for(format_, std::move(image), warnings_);
+    if (!same_format_) {
+      // Viewers differ in which formats' orientation they honour, so a new format gets upright pixels.
+      image = turned_upright(std::move(image));
+      drop_foreign_metadata(image.metadata);
+    }
+    if (tiff_) {
+      tiff_->write(std::move(image), warnings_);
+    } else {
+      file_.draft().write(encode(image));
+    }
+  } catch (const Error& error) {
+    throw FileError(name_, error.what());
+  } catch (const std::system_error& error) {
+    throw file_.failure(error.code());
+  }
+}
+
+void ImageWriter::commit() {
+  tiff_.reset();
+  file_.commit();
+}
+
+}  // namespace tvdenoise::io
