@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+
+namespace tvdenoise::cli {
+
+/// Absolute, with links and dots resolved as far as the path exists, and no slash at the end.
+std::filesystem::path resolved(const std::filesystem::path& path);
+
+/// Whether `path` is `folder` or lies under it. Both are resolved.
+bool is_within(const std::filesystem::path& path, const std::filesystem::path& folder);
+
+/// False also where the path cannot be examined; opening it will then tell why.
+bool is_folder(const std::filesystem::path& path);
+
+}  // namespace tvdenoise::cli

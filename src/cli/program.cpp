@@ -1,0 +1,73 @@
+#include "cli/program.hpp"
+
+#include <algorithm>
+#include <boost/program_options/errors.hpp>
+#include <csignal>
+#include <iostream>
+#include <opencv2/core/utility.hpp>
+
+#if __has_include("cli/benchmark_command.hpp")
+#include "cli/benchmark_command.hpp"
+#endif
+#include "cli/console.hpp"
+#include "cli/exit_code.hpp"
+#include "cli/folder_plan.hpp"
+#include "cli/folder_run.hpp"
+#include "cli/interrupt.hpp"
+#include "cli/manuals.hpp"
+#include "cli/memory_budget.hpp"
+#include "cli/settings_flags.hpp"
+#include "cli/single_run.hpp"
+#include "io/opencv_decoder.hpp"
+
+namespace tvdenoise::cli {
+namespace {
+
+int dispatch(const std::vector<std::string>& arguments) {
+#if __has_include("cli/benchmark_command.hpp")
+  if (!arguments.empty() && arguments[0] == "benchmark") {
+    return run_benchmark_command({arguments.begin() + 1, arguments.end()});
+  }
+#endif
+  const auto options_end = std::find(arguments.begin(), arguments.end(), "--");
+  const auto asks = [&](const char* flag) {
+    return std::find(arguments.begin(), options_end, flag) != options_end;
+  };
+  if (asks("--help") || asks("-h") || asks("--version")) {
+    std::cout << (asks("--version") ? version_line() + "\n" : help_text());
+    return kExitDone;
+  }
+  const Command command = parse_command(arguments);
+  check_budget(command);
+  if (command.options.threads == 1) cv::setNumThreads(0);
+  return is_folder_command(command) ? run_folder(command) : run_single_file(command);
+}
+
+int fail(int code, const std::string& message) {
+  // Ctrl-C may also surface as a failed read from a pipe.
+  Console().error(interrupted() ? "interrupted" : message);
+  return interrupted() ? kExitInterrupted : code;
+}
+
+}  // namespace
+
+int run_program(const std::vector<std::string>& arguments) {
+  catch_interrupts();
+  std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then fails the write like a full disk
+  io::lift_opencv_size_limits();
+  try {
+    return dispatch(arguments);
+  } catch (const UsageError& error) {
+    return fail(kExitUsage, error.what());
+  } catch (const boost::program_options::error& error) {
+    return fail(kExitUsage, std::string(error.what()) + "; see --help");
+  } catch (const InvalidOption& error) {
+    return fail(kExitUsage, "--" + flag_name(error.option()) + " " + error.reason());
+  } catch (const std::bad_alloc&) {
+    return fail(kExitFailed, "out of memory");
+  } catch (const std::exception& error) {
+    return fail(kExitFailed, error.what());
+  }
+}
+
+}  // namespace tvdenoise::cli

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "tvdenoise/options.hpp"
+
+// The members of Settings as flags and report keys.
+
+namespace tvdenoise::cli {
+
+/// In the order of MeshKind; each is also a flag.
+inline constexpr std::array<const char*, 3> kMeshNames{"uniform", "graded", "adaptive"};
+
+/// The members' names, with underscores.
+std::vector<std::string> setting_names();
+
+std::optional<double> get_setting(const Settings& settings, const std::string& name);
+
+/// `text` is a number or "auto". Throws UsageError.
+void set_setting(Settings& settings, const std::string& name, const std::string& text);
+
+/// A member's name with dashes for underscores.
+std::string flag_name(std::string member);
+
+/// The flags that give exactly these settings, one for each band.
+std::vector<std::string> settings_flags(const std::vector<Settings>& bands);
+
+}  // namespace tvdenoise::cli
