@@ -6,18 +6,18 @@ target_link_libraries(tvdenoise_cli PUBLIC tvdenoise_io Boost::program_options
                       $<TARGET_NAME_IF_EXISTS:tvdenoise_benchmarks>)
 target_compile_definitions(tvdenoise_cli PRIVATE TVDENOISE_VERSION="${PROJECT_VERSION}")
 
-add_executable(tvdenoise_program EXCLUDE_FROM_ALL programs/main.cpp)
+add_executable(tvdenoise_program programs/main.cpp)
 target_link_libraries(tvdenoise_program PRIVATE tvdenoise_cli)
 set_target_properties(tvdenoise_program PROPERTIES OUTPUT_NAME tvdenoise
                       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-add_executable(tvdenoise_write_manuals EXCLUDE_FROM_ALL programs/write_manuals.cpp)
+add_executable(tvdenoise_write_manuals programs/write_manuals.cpp)
 target_link_libraries(tvdenoise_write_manuals PRIVATE tvdenoise_cli)
 set(man_page ${PROJECT_BINARY_DIR}/tvdenoise.1)
 set(completion ${PROJECT_BINARY_DIR}/tvdenoise.bash)
 add_custom_command(OUTPUT ${man_page} ${completion} COMMAND tvdenoise_write_manuals
                    DEPENDS tvdenoise_write_manuals WORKING_DIRECTORY ${PROJECT_BINARY_DIR})
-add_custom_target(tvdenoise_manuals DEPENDS ${man_page} ${completion})
+add_custom_target(tvdenoise_manuals ALL DEPENDS ${man_page} ${completion})
 
 include(GNUInstallDirs)
 install(TARGETS tvdenoise_program)
