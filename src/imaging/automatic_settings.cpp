@@ -2,11 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <opencv2/core.hpp>
+#include <utility>
 #include <vector>
 
 #include "imaging/block_statistics.hpp"
 #include "imaging/edge_weights.hpp"
+#include "imaging/risk_estimate.hpp"
 
 namespace tvdenoise::imaging {
 namespace {
@@ -14,6 +17,11 @@ namespace {
 constexpr int kCropSide = 40;
 /// Below what floats resolve in data of range 1.
 constexpr double kLeastSigma = 1e-8;
+/// Alpha is sought within a factor of five of the typical one.
+constexpr double kAlphaStep = 1.5;
+constexpr int kMostAlphaSteps = 4;
+/// Large triangles smooth flat areas by themselves, so the total variation has less to do.
+constexpr double kCoarseMeshFidelity = 1.2;
 
 /// A tenth of the image, within bounds, without the crops whose noise was clipped or padded away.
 std::vector<Planes> sample_crops(const PlaneSource& source) {
@@ -33,7 +41,22 @@ std::vector<Planes> sample_crops(const PlaneSource& source) {
 
 /// The best alpha times sigma for a typical photograph. Edge weights lower the total variation, and so alpha.
 double typical_fidelity(double edge_weight) {
-  return 1.5 / std::pow(1 + 2 * edge_weight, 0.5);
+  return 1.5 / std::sqrt(1 + 2 * edge_weight);
+}
+
+/// Walks downhill from step 0, and returns the vertex of the parabola through the last three steps.
+double least_risky_step(const std::function<double(int)>& risk) {
+  double behind = risk(0);
+  double here = risk(-1);
+  const int direction = here < behind ? -1 : 1;
+  if (direction > 0) std::swap(behind, here);
+  int step = std::min(direction, 0);
+  for (; std::abs(step) < kMostAlphaSteps; step += direction) {
+    const double ahead = risk(step + direction);
+    if (ahead > here) return step + direction * (behind - ahead) / (2 * (behind - 2 * here + ahead));
+    behind = std::exchange(here, ahead);
+  }
+  return step;
 }
 
 }  // namespace
@@ -45,7 +68,7 @@ double choose_chroma_weight(const PlaneSource& source, NoiseLevels noise) {
   constexpr double kMostNoiseRatio = 3;
   if (source.channels() == 1) return 1;
   const double chroma_sigma = std::max(noise.chroma, noise.luma);
-  const cv::Rect inside = cv::Rect(0, 0, kCropSide, kCropSide);
+  const cv::Rect inside(0, 0, kCropSide, kCropSide);
   double luma_slope = 0;
   double chroma_slope = 0;
   for (const Planes& crop : sample_crops(source)) {
@@ -63,10 +86,24 @@ double choose_chroma_weight(const PlaneSource& source, NoiseLevels noise) {
   return std::clamp(weight, kLeastWeight, kMostWeight) * noise_ratio;
 }
 
-double choose_alpha(const PlaneSource& /*source*/, NoiseLevels noise, MeshKind mesh, double /*chroma_weight*/,
+double choose_alpha(const PlaneSource& source, NoiseLevels noise, MeshKind mesh, double chroma_weight,
                     double edge_weight) {
-  const double mesh_factor = mesh == MeshKind::uniform ? 1 : 1.2;
-  return mesh_factor * typical_fidelity(edge_weight) / std::max(noise.luma, kLeastSigma);
+  constexpr std::size_t kFewestRiskCrops = 4;
+  double alpha = typical_fidelity(edge_weight) / std::max(noise.luma, kLeastSigma);
+  // Stein's estimate holds only for white noise. Correlated noise keeps the typical value.
+  if (noise.whiteness > 0 && noise.luma > kLeastSigma) {
+    const std::vector<Planes> crops = sample_crops(source);
+    if (crops.size() >= kFewestRiskCrops) {
+      const RiskEstimate risk(crops, noise, edge_weight);
+      const auto chroma = static_cast<float>(chroma_weight);
+      const double steps = least_risky_step([&](int step) {
+        return risk.mean_squared_error(
+            {alpha * std::pow(kAlphaStep, step), source.channels(), {1, chroma, chroma}});
+      });
+      alpha *= std::pow(kAlphaStep, steps * noise.whiteness);
+    }
+  }
+  return mesh == MeshKind::uniform ? alpha : kCoarseMeshFidelity * alpha;
 }
 
 bool is_oversmoothed(double removed, NoiseLevels noise, int channels) {

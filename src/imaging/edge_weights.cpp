@@ -5,6 +5,9 @@
 #include <opencv2/core.hpp>
 #include <vector>
 
+#include "runtime/parallel.hpp"
+#include "runtime/plane.hpp"
+
 namespace tvdenoise::imaging {
 namespace {
 
@@ -65,9 +68,9 @@ cv::Mat edge_weights(const Planes& planes, NoiseLevels noise, double edge_weight
       tiles.push_back(cv::Rect(x, y, kWeightTileWidth, kWeightTileHeight) & whole);
     }
   }
-  cv::Mat weights(whole.size(), CV_32F);
-#pragma omp parallel for schedule(dynamic)
-  for (const cv::Rect& tile : tiles) weigh_tile(planes, noise, edge_weight, tile, weights);
+  cv::Mat weights = runtime::make_plane(whole.size());
+  runtime::parallel_for(static_cast<int>(tiles.size()),
+                        [&](int k) { weigh_tile(planes, noise, edge_weight, tiles[k], weights); });
   return weights;
 }
 

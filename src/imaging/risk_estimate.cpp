@@ -3,12 +3,17 @@
 #include <opencv2/core.hpp>
 
 #include "imaging/edge_weights.hpp"
+#include "runtime/parallel.hpp"
+#include "solvers/pixel_solver.hpp"
 
 namespace tvdenoise::imaging {
 namespace {
 
 /// In units of sigma: well above the solver's error, and small enough to add only 2% to the noise.
 constexpr double kNudge = 0.2;
+/// Also in units of sigma. The two halves of a solve err alike, so this can be loose.
+constexpr double kRiskTolerance = 0.04;
+constexpr int kMostRiskSweeps = 200;
 /// The weight that cuts a crop off from its neighbours.
 constexpr float kSeamWeight = 1e-3F;
 
@@ -16,7 +21,8 @@ double sigma_of_plane(NoiseLevels noise, std::size_t plane) {
   return plane == 0 ? noise.luma : noise.chroma;
 }
 
-Planes nudged(const Planes& planes, NoiseLevels noise, cv::RNG& random) {
+Planes nudged(const Planes& planes, NoiseLevels noise, int seed) {
+  cv::RNG random(seed);
   Planes result;
   for (std::size_t c = 0; c < planes.size(); ++c) {
     const auto step = static_cast<float>(kNudge * sigma_of_plane(noise, c));
@@ -41,16 +47,16 @@ RiskEstimate::RiskEstimate(const std::vector<Planes>& crops, NoiseLevels noise, 
     const cv::Rect inside(1, 1, side_ - 2, side_ - 2);
     edge_weights(crop, noise, edge_weight)(inside).copyTo(weights_(inside + corner));
   };
-  cv::RNG random(1);
-  for (std::size_t k = 0; k < crops.size(); ++k) {
-    const int left = static_cast<int>(k) * side_;
-    place(crops[k], {left, 0});
-    place(nudged(crops[k], noise, random), {left, side_});
-  }
+  runtime::parallel_for(static_cast<int>(crops.size()), [&](int k) {
+    place(crops[k], {k * side_, 0});
+    place(nudged(crops[k], noise, k + 1), {k * side_, side_});
+  });
 }
 
-double RiskEstimate::mean_squared_error(const Denoiser& denoiser) const {
-  const Planes result = denoiser(data_, weights_);
+double RiskEstimate::mean_squared_error(const solvers::Model& model) const {
+  solvers::PixelSolver solver(data_, weights_, model);
+  solver.solve({kRiskTolerance * noise_.luma, kMostRiskSweeps, {}});
+  const Planes result = solver.pixel_means(weights_.rows);
   double sum = 0;
   double count = 0;
   for (std::size_t c = 0; c < data_.size(); ++c) {

@@ -1,28 +1,26 @@
 #pragma once
 
-#include <functional>
 #include <opencv2/core/mat.hpp>
 #include <vector>
 
 #include "imaging/noise_estimate.hpp"
 #include "imaging/plane_source.hpp"
+#include "solvers/splitting.hpp"
 
 namespace tvdenoise::imaging {
 
-/// Stein's unbiased estimate of a denoiser's mean squared error under white noise, which needs no clean
+/// Stein's unbiased estimate of the denoiser's mean squared error under white noise, which needs no clean
 /// image:
 ///     |u - g|^2 + 2 sigma^2 div u(g) - sigma^2   per sample.
 /// The divergence is measured by how u follows a random nudge of g (Ramani, Blu and Unser's Monte-Carlo
 /// SURE).
 class RiskEstimate {
  public:
-  /// Minimises the weighted functional for the given data and weights; returns the pixels' means.
-  using Denoiser = std::function<Planes(const Planes& data, const cv::Mat& weights)>;
-
   /// `crops` are squares of one size, more than 2 kCropMargin wide.
   RiskEstimate(const std::vector<Planes>& crops, NoiseLevels noise, double edge_weight);
 
-  [[nodiscard]] double mean_squared_error(const Denoiser& denoiser) const;
+  /// Of the model's minimiser on the pixel mesh.
+  [[nodiscard]] double mean_squared_error(const solvers::Model& model) const;
 
   /// Pixels this near a crop's border lack their surroundings, and are not counted.
   static constexpr int kCropMargin = 4;
