@@ -13,14 +13,18 @@ double outward_sign(const mesh::Triangulation& mesh, int triangle, int side) {
 
 }  // namespace
 
+double RaviartThomas::outflow(const mesh::Triangulation& mesh, int triangle, int i) const {
+  const int side = mesh.triangle_sides[triangle][i];
+  return outward_sign(mesh, triangle, side) * fluxes[side];
+}
+
 DualPiece RaviartThomas::restrict_to(const mesh::Triangulation& mesh, int triangle) const {
   const mesh::Corners corners = mesh.corners(triangle);
   const double area = signed_area(corners);
   DualPiece piece{centroid(corners), {}, 0};
   // (x - corner i) / (2 |T|) has flux 1 through side i and none through the others.
   for (int i = 0; i < 3; ++i) {
-    const int side = mesh.triangle_sides[triangle][i];
-    const double flux = outward_sign(mesh, triangle, side) * fluxes[side];
+    const double flux = outflow(mesh, triangle, i);
     piece.mean = piece.mean + flux / (2 * area) * (piece.centroid - corners[i]);
     piece.divergence += flux / area;
   }

@@ -21,6 +21,8 @@ struct RaviartThomas {
   /// For each side, the flux out of its first triangle.
   std::vector<double> fluxes;
 
+  /// The flux out of the triangle through its side i.
+  [[nodiscard]] double outflow(const mesh::Triangulation& mesh, int triangle, int i) const;
   [[nodiscard]] DualPiece restrict_to(const mesh::Triangulation& mesh, int triangle) const;
 };
 

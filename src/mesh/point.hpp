@@ -47,5 +47,11 @@ inline double signed_area(const Corners& corners) {
 inline Point centroid(const Corners& corners) {
   return (corners[0] + corners[1] + corners[2]) / 3;
 }
+/// Whether the closed, counter-clockwise triangle holds the point. Rounding opens no gap between neighbours.
+inline bool contains(const Corners& corners, Point point) {
+  const Corners seen{corners[0] - point, corners[1] - point, corners[2] - point};
+  const auto turns_left = [](Point a, Point b) { return a.x * b.y >= a.y * b.x; };
+  return turns_left(seen[0], seen[1]) && turns_left(seen[1], seen[2]) && turns_left(seen[2], seen[0]);
+}
 
 }  // namespace tvdenoise::mesh

@@ -1,0 +1,3 @@
+tvdenoise_sources(benchmark_sources .)
+add_library(tvdenoise_benchmarks STATIC ${benchmark_sources})
+target_link_libraries(tvdenoise_benchmarks PUBLIC tvdenoise_internals)

@@ -1,0 +1,103 @@
+#include "benchmarks/study.hpp"
+
+#include <doctest/doctest.h>
+
+#include "benchmarks/rates.hpp"
+#include "benchmarks/request.hpp"
+
+namespace tvdenoise::benchmarks {
+namespace {
+
+constexpr fem::Element kP1 = fem::Element::p1;
+
+/// Runs a study in which every level must converge.
+struct ConvergedStudy {
+  explicit ConvergedStudy(const Request& request) : study(make_study(request)), levels(run_study(study).levels) {
+    for (const Level& level : levels) REQUIRE(level.converged);
+    REQUIRE(levels.back().vertices <= study.max_vertices);
+  }
+  [[nodiscard]] double rate(const Quantity& quantity = &Level::l2_error) const {
+    return asymptotic_rate(study, levels, quantity).value();
+  }
+
+  Study study;
+  std::vector<Level> levels;
+};
+
+doctest::Approx within(double value, double distance) {
+  return doctest::Approx(value).epsilon(distance / (1e9 + std::abs(value))).scale(1e9);
+}
+
+}  // namespace
+
+TEST_CASE("the sign function converges at half the grading strength, down to rounding") {
+  for (const double beta : {1.0, 2.0, 3.0, 4.0, 8.0}) {
+    const ConvergedStudy run({.example = Example::sign, .beta = beta, .max_vertices = 2100});
+    CHECK(run.rate() == within(beta / 2, 0.04));
+  }
+}
+
+TEST_CASE("uniform meshes give the rate 1/2, also without a Lipschitz dual") {
+  CHECK(ConvergedStudy({.mesh = MeshKind::uniform, .element = kP1, .max_vertices = 1100}).rate() ==
+        within(0.5, 0.1));
+  CHECK(ConvergedStudy({.example = Example::two_discs, .radius = 5, .max_vertices = 2200}).rate() ==
+        within(0.55, 0.1));
+  const ConvergedStudy small_discs({.example = Example::two_discs, .max_vertices = 2200});
+  CHECK(small_discs.rate() == within(0.55, 0.1));
+  const Level& last = small_discs.levels.back();
+  CHECK(last.dual_quotient.value() == within(2 / std::sqrt(0.4 * 2 * last.h_min), 1));
+  CHECK(small_discs.rate(&Level::dual_quotient) < -0.4);
+}
+
+TEST_CASE("graded meshes give Crouzeix-Raviart elements the linear rate, and P1 less") {
+  const ConvergedStudy nonconforming({.max_vertices = 2600});
+  CHECK(nonconforming.rate() == within(1, 0.1));
+  CHECK(fitted_rate(std::span(nonconforming.levels).last(2), &Level::h_min).value() == within(2, 0.1));
+  CHECK(ConvergedStudy({.element = kP1, .max_vertices = 2600}).rate() == within(0.8, 0.1));
+  CHECK(ConvergedStudy({.example = Example::square, .max_vertices = 5000}).rate(&Level::h_min) == within(2, 0.1));
+}
+
+TEST_CASE("the exact disc solution is reached for other alphas and radii") {
+  const ConvergedStudy run({.alpha = 40, .radius = 0.3, .max_vertices = 1600});
+  CHECK(run.rate() == within(1, 0.15));
+  CHECK(run.levels.back().projected_error.value() < 0.02);
+}
+
+TEST_CASE("adaptive meshes beat the paper's rates, and the jump estimator reaches the linear one") {
+  CHECK(ConvergedStudy({.estimator = Estimator::gap, .max_vertices = 2000}).rate() > 0.76);
+  CHECK(ConvergedStudy({.element = kP1, .estimator = Estimator::gap, .max_vertices = 2000}).rate() > 0.58);
+  CHECK(ConvergedStudy({.mesh = MeshKind::adaptive, .max_vertices = 2000}).rate() > 0.95);
+}
+
+TEST_CASE("the scaled estimators bound the error on every level") {
+  for (const Estimator estimator : {Estimator::gap_global, Estimator::gap_local}) {
+    for (const MeshKind mesh : {MeshKind::uniform, MeshKind::graded, MeshKind::adaptive}) {
+      for (const Example example : {Example::disc, Example::two_discs}) {
+        const ConvergedStudy run(
+            {.example = example, .mesh = mesh, .element = kP1, .estimator = estimator, .max_vertices = 700});
+        for (const Level& level : run.levels) CHECK(level.estimate.value() >= level.l2_error.value());
+        CHECK(run.levels.back().estimate.value() < 0.7 * run.levels.front().estimate.value());
+      }
+    }
+  }
+}
+
+TEST_CASE("with the paper's stopping rules the gradient flow is close to Newton's method") {
+  for (Request request : {Request{.max_vertices = 700}, Request{.example = Example::sign, .beta = 3}}) {
+    const Level newton = ConvergedStudy(request).levels.back();
+    request.solver = Solver::flow;
+    const Level flow = ConvergedStudy(request).levels.back();
+    CHECK(flow.l2_error.value() / newton.l2_error.value() == within(1, 0.03));
+    CHECK(flow.iterations > 5 * newton.iterations);
+  }
+}
+
+TEST_CASE("a study stops when asked") {
+  for (const Example example : {Example::sign, Example::disc, Example::square}) {
+    int asked = 0;
+    CHECK_THROWS_AS(run_study(make_study({.example = example}), {{}, [&] { return ++asked < 4; }}), Cancelled);
+    CHECK(asked == 4);
+  }
+}
+
+}  // namespace tvdenoise::benchmarks
