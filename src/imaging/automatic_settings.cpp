@@ -39,6 +39,14 @@ std::vector<Planes> sample_crops(const PlaneSource& source) {
   return crops;
 }
 
+/// The total variation of the planes' pilot estimates.
+double total_slope(const Planes& planes, double sigma) {
+  cv::Mat slopes = cv::Mat::zeros(planes.front().size(), CV_32F);
+  for (const cv::Mat& plane : planes) add_squared_slopes(plane, sigma, 1, slopes);
+  cv::sqrt(slopes, slopes);
+  return cv::sum(slopes)[0];
+}
+
 /// The best alpha times sigma for a typical photograph. Edge weights lower the total variation, and so alpha.
 double typical_fidelity(double edge_weight) {
   return 1.5 / std::sqrt(1 + 2 * edge_weight);
@@ -67,18 +75,11 @@ double choose_chroma_weight(const PlaneSource& source, NoiseLevels noise) {
   constexpr double kWeightPerSlopeRatio = 1.3;
   constexpr double kMostNoiseRatio = 3;
   if (source.channels() == 1) return 1;
-  const double chroma_sigma = std::max(noise.chroma, noise.luma);
-  const cv::Rect inside(0, 0, kCropSide, kCropSide);
   double luma_slope = 0;
   double chroma_slope = 0;
   for (const Planes& crop : sample_crops(source)) {
-    cv::Mat slopes;
-    cv::sqrt(squared_pilot_gradient(crop[0], inside, noise.luma), slopes);
-    luma_slope += cv::sum(slopes)[0];
-    cv::sqrt(squared_pilot_gradient(crop[1], inside, chroma_sigma) +
-                 squared_pilot_gradient(crop[2], inside, chroma_sigma),
-             slopes);
-    chroma_slope += cv::sum(slopes)[0];
+    luma_slope += total_slope({crop[0]}, noise.luma);
+    chroma_slope += total_slope({crop[1], crop[2]}, noise.chroma_for_edges());
   }
   const double weight = chroma_slope > 0 ? kWeightPerSlopeRatio * luma_slope / chroma_slope : kLeastWeight;
   const double noise_ratio =

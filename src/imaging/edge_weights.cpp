@@ -2,75 +2,51 @@
 
 #include <algorithm>
 #include <cmath>
-#include <opencv2/core.hpp>
-#include <vector>
 
+#include "runtime/instruction_set.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/plane.hpp"
 
 namespace tvdenoise::imaging {
-namespace {
 
-/// With their margins, the pilot's six working planes of this size stay in the second-level cache.
-constexpr int kWeightTileWidth = 128;
-constexpr int kWeightTileHeight = 96;
-
-void weigh_tile(const Planes& planes, NoiseLevels noise, double edge_weight, cv::Rect tile,
-                cv::Mat& weights) {
-  cv::Mat squares = squared_pilot_gradient(planes.front(), tile, noise.luma);
-  // Chroma counts in units of its own noise, but never for more than luma: quiet chroma is often blocky.
-  const double chroma_sigma = std::max(noise.chroma, noise.luma);
-  for (std::size_t c = 1; c < planes.size(); ++c) {
-    cv::scaleAdd(squared_pilot_gradient(planes[c], tile, chroma_sigma),
-                 std::pow(noise.luma / chroma_sigma, 2), squares, squares);
-  }
-  const auto scale = static_cast<float>(std::min(edge_weight / noise.luma, 1e12));
-  for (int y = 0; y < tile.height; ++y) {
-    const auto* square = squares.ptr<float>(y);
-    auto* weight = weights.ptr<float>(tile.y + y, tile.x);
-    for (int x = 0; x < tile.width; ++x) weight[x] = 1 / (1 + scale * std::sqrt(square[x]));
-  }
-}
-
-}  // namespace
-
-cv::Mat squared_pilot_gradient(const cv::Mat& plane, cv::Rect region, double sigma) {
-  const cv::Point reach(kEdgeWeightReach, kEdgeWeightReach);
-  const cv::Rect wanted(region.tl() - reach, region.br() + reach);
-  const cv::Rect present = wanted & cv::Rect({}, plane.size());
-  cv::Mat padded;
-  cv::copyMakeBorder(plane(present), padded, present.y - wanted.y, wanted.br().y - present.br().y,
-                     present.x - wanted.x, wanted.br().x - present.br().x,
-                     cv::BORDER_REFLECT | cv::BORDER_ISOLATED);
-  const cv::Mat pilot = pilot_estimate(padded, sigma);
-
-  cv::Mat squares(region.size(), CV_32F);
-  for (int y = 0; y < squares.rows; ++y) {
-    const auto* above = pilot.ptr<float>(y, 1);
-    const auto* row = pilot.ptr<float>(y + 1, 1);
-    const auto* below = pilot.ptr<float>(y + 2, 1);
-    auto* square = squares.ptr<float>(y);
-    for (int x = 0; x < region.width; ++x) {
-      const float across = row[x + 1] - row[x - 1];
-      const float down = below[x] - above[x];
-      square[x] = (across * across + down * down) / 4;
+void add_squared_slopes(const cv::Mat& plane, double sigma, double factor, cv::Mat& sums) {
+  const cv::Mat pilot = pilot_estimate(plane, sigma, kEdgePilotOctaves);
+  const int last = pilot.cols - 1;
+  runtime::parallel_rows(pilot.rows, pilot.cols, [&](int begin, int end) {
+    for (int y = begin; y < end; ++y) {
+      const auto add = [above = pilot.ptr<float>(std::max(y - 1, 0)), row = pilot.ptr<float>(y),
+                        below = pilot.ptr<float>(std::min(y + 1, pilot.rows - 1)), sum = sums.ptr<float>(y),
+                        scale = static_cast<float>(factor / 4)](int left, int x, int right) {
+        const float across = row[right] - row[left];
+        const float down = below[x] - above[x];
+        sum[x] += scale * (across * across + down * down);
+      };
+      add(0, 0, std::min(1, last));
+      for (int x = 1; x < last; ++x) add(x - 1, x, x + 1);
+      if (last > 0) add(last - 1, last, last);
     }
-  }
-  return squares;
+  });
 }
 
 cv::Mat edge_weights(const Planes& planes, NoiseLevels noise, double edge_weight) {
-  const cv::Rect whole({}, planes.front().size());
-  if (noise.luma <= 0 || edge_weight <= 0) return cv::Mat::ones(whole.size(), CV_32F);
-  std::vector<cv::Rect> tiles;
-  for (int y = 0; y < whole.height; y += kWeightTileHeight) {
-    for (int x = 0; x < whole.width; x += kWeightTileWidth) {
-      tiles.push_back(cv::Rect(x, y, kWeightTileWidth, kWeightTileHeight) & whole);
-    }
+  cv::Mat weights = runtime::make_plane(planes.front().size());
+  if (noise.luma <= 0 || edge_weight <= 0) return weights = 1;
+  weights = 0;
+  add_squared_slopes(planes.front(), noise.luma, 1, weights);
+  for (std::size_t c = 1; c < planes.size(); ++c) {
+    add_squared_slopes(planes[c], noise.chroma_for_edges(),
+                       std::pow(noise.luma / noise.chroma_for_edges(), 2), weights);
   }
-  cv::Mat weights = runtime::make_plane(whole.size());
-  runtime::parallel_for(static_cast<int>(tiles.size()),
-                        [&](int k) { weigh_tile(planes, noise, edge_weight, tiles[k], weights); });
+  // The cap keeps the weights positive in single precision.
+  const auto scale = static_cast<float>(std::min(edge_weight / noise.luma, 1e12));
+  runtime::parallel_rows(weights.rows, weights.cols, [&](int begin, int end) {
+    for (int y = begin; y < end; ++y) {
+      runtime::vectorised([scale, weight = weights.ptr<float>(y), columns = weights.cols] {
+#pragma omp simd
+        for (int x = 0; x < columns; ++x) weight[x] = 1 / (1 + scale * std::sqrt(weight[x]));
+      });
+    }
+  });
   return weights;
 }
 

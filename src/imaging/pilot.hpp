@@ -5,11 +5,13 @@
 namespace tvdenoise::imaging {
 
 /// How far from a pixel the samples that its pilot value depends on can lie.
-constexpr int kPilotReach = 7;
+constexpr int pilot_reach(int octaves) {
+  return (1 << octaves) + 3;
+}
 
-/// A quick first estimate of the clean plane, to find edges in: two levels of the undecimated Haar transform,
-/// each coefficient shrunk by the share of noise in the power around it. `padded` is CV_32F and has a margin
-/// of kPilotReach on every side, which the result lacks. It is fastest on tiles that fit the cache.
-cv::Mat pilot_estimate(const cv::Mat& padded, double sigma);
+/// A quick first estimate of a clean CV_32F plane, to find edges and detail in: the undecimated Haar
+/// transform over some octaves, each coefficient shrunk by the share of noise in the power around it. Noise
+/// of wavelengths beyond the last octave stays. The plane is mirrored at its border.
+cv::Mat pilot_estimate(const cv::Mat& plane, double sigma, int octaves);
 
 }  // namespace tvdenoise::imaging

@@ -12,10 +12,11 @@ namespace {
 TEST_CASE("the pilot removes most of the noise, and nothing where there is none") {
   const cv::Size size(120, 90);
   const cv::Mat scene = test::fallen_leaves(size, 30);
-  const cv::Mat inside =
-      scene({kPilotReach, kPilotReach, size.width - 2 * kPilotReach, size.height - 2 * kPilotReach});
-  CHECK(test::rms_distance(pilot_estimate(scene + test::white_noise(size, 0.1), 0.1), inside) < 0.04);
-  CHECK(test::rms_distance(pilot_estimate(scene, 0), inside) < 1e-6);
+  for (const int octaves : {2, 3, 4}) {
+    CHECK(test::rms_distance(pilot_estimate(scene + test::white_noise(size, 0.1), 0.1, octaves), scene) <
+          0.04);
+    CHECK(test::rms_distance(pilot_estimate(scene, 0, octaves), scene) < 1e-6);
+  }
 }
 
 TEST_CASE("weights are small on an edge in luma or in chroma, and large beside it") {
