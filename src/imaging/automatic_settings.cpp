@@ -20,8 +20,8 @@ constexpr double kLeastSigma = 1e-8;
 /// Alpha is sought within a factor of five of the typical one.
 constexpr double kAlphaStep = 1.5;
 constexpr int kMostAlphaSteps = 4;
-/// Large triangles smooth flat areas by themselves, so the total variation has less to do.
-constexpr double kCoarseMeshFidelity = 1.2;
+/// Large triangles smooth flat areas by themselves, which is worth this much of alpha times sigma.
+constexpr double kCoarseMeshFidelity = 0.2;
 
 /// A tenth of the image, within bounds, without the crops whose noise was clipped or padded away.
 std::vector<Planes> sample_crops(const PlaneSource& source) {
@@ -90,7 +90,8 @@ double choose_chroma_weight(const PlaneSource& source, NoiseLevels noise) {
 double choose_alpha(const PlaneSource& source, NoiseLevels noise, MeshKind mesh, double chroma_weight,
                     double edge_weight) {
   constexpr std::size_t kFewestRiskCrops = 4;
-  double alpha = typical_fidelity(edge_weight) / std::max(noise.luma, kLeastSigma);
+  const double sigma = std::max(noise.luma, kLeastSigma);
+  double alpha = typical_fidelity(edge_weight) / sigma;
   // Stein's estimate holds only for white noise. Correlated noise keeps the typical value.
   if (noise.whiteness > 0 && noise.luma > kLeastSigma) {
     const std::vector<Planes> crops = sample_crops(source);
@@ -104,14 +105,28 @@ double choose_alpha(const PlaneSource& source, NoiseLevels noise, MeshKind mesh,
       alpha *= std::pow(kAlphaStep, steps * noise.whiteness);
     }
   }
-  return mesh == MeshKind::uniform ? alpha : kCoarseMeshFidelity * alpha;
+  return mesh == MeshKind::uniform ? alpha : alpha + kCoarseMeshFidelity / sigma;
+}
+
+bool is_oversmoothed(double removed, const Parameters& parameters) {
+  // Less than a grey level of the data's range cannot be seen, however clean the image was.
+  constexpr double kVisible = 1.0 / 255;
+  const NoiseLevels& noise = parameters.noise;
+  const int channels = parameters.model.channels;
+  const double sigma =
+      std::sqrt((noise.luma * noise.luma + (channels - 1) * noise.chroma * noise.chroma) / channels);
+  // A picture that is fainter than its noise can be wiped out by removing little more than the noise.
+  const bool far_too_small =
+      parameters.model.alpha * noise.luma < typical_fidelity(parameters.edge_weight) / 20;
+  return removed > std::max((far_too_small ? 1 : 2) * sigma, kVisible);
 }
 
 bool is_oversmoothed(double removed, NoiseLevels noise, int channels) {
-  // Less than a grey level of the data's range cannot be seen, however clean the image was.
-  constexpr double kVisible = 1.0 / 255;
-  const double variance = (noise.luma * noise.luma + (channels - 1) * noise.chroma * noise.chroma) / channels;
-  return removed > std::max(2 * std::sqrt(variance), kVisible);
+  Parameters parameters;
+  parameters.noise = noise;
+  parameters.model.channels = channels;
+  parameters.model.alpha = 1e12;
+  return is_oversmoothed(removed, parameters);
 }
 
 }  // namespace tvdenoise::imaging

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "imaging/noise_estimate.hpp"
+#include "imaging/parameters.hpp"
 #include "imaging/plane_source.hpp"
 #include "tvdenoise/options.hpp"
 
@@ -10,6 +11,8 @@ namespace tvdenoise::imaging {
 
 /// The error changes by under 0.02 dB from 1.5 to 4, so this is not chosen per image.
 constexpr double kAutomaticEdgeWeight = 2.5;
+/// With alpha given the model does not depend on the image. Near the best from alpha 7 to 30 on photographs.
+constexpr double kFixedChromaWeight = 2;
 /// Shifted meshes averaged when alpha is automatic.
 constexpr int kAutomaticEffort = 3;
 
@@ -22,6 +25,7 @@ double choose_alpha(const PlaneSource& source, NoiseLevels noise, MeshKind mesh,
                     double edge_weight);
 
 /// Whether a result that differs from its input by `removed` (RMS per sample) lost far more than the noise.
+bool is_oversmoothed(double removed, const Parameters& parameters);
 bool is_oversmoothed(double removed, NoiseLevels noise, int channels);
 
 }  // namespace tvdenoise::imaging

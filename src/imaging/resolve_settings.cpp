@@ -70,7 +70,8 @@ ResolvedSettings resolve_settings(ImagePlanes& planes, double intensity, const S
 
   if (planes.channels() == 1) settings.chroma_weight.reset();
   if (planes.channels() > 1 && !settings.chroma_weight)
-    settings.chroma_weight = to_digits(choose_chroma_weight(planes, noise), 3);
+    settings.chroma_weight =
+        automatic ? to_digits(choose_chroma_weight(planes, noise), 3) : kFixedChromaWeight;
   const double chroma_weight = settings.chroma_weight.value_or(1);
   if (!settings.edge_weight) settings.edge_weight = automatic ? kAutomaticEdgeWeight : 0;
   if (options.mesh == MeshKind::uniform) settings.effort.reset();

@@ -9,8 +9,8 @@
 namespace tvdenoise::imaging {
 namespace {
 
-/// In units of sigma: well above the solver's error, and small enough to add only 2% to the noise.
-constexpr double kNudge = 0.2;
+/// In units of sigma: a larger one moves the edge weights out of their linear range, and biases alpha.
+constexpr double kNudge = 0.05;
 /// Also in units of sigma. The two halves of a solve err alike, so this can be loose.
 constexpr double kRiskTolerance = 0.04;
 constexpr int kMostRiskSweeps = 200;
