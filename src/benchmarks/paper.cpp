@@ -77,7 +77,8 @@ std::vector<Experiment> paper_experiments(const Request& common) {
        "Two touching discs",
        "No dual solution is Lipschitz continuous where the discs touch, so the known error estimate does not "
        "apply. The dual quotient compares the discrete dual field at facing points of the two circles; for "
-       "the exact field it grows like h^(-1/2).",
+       "the exact field it grows like h^(-1/2). With radius 5 the two normals are nearly parallel, and the "
+       "discrete field does not resolve their difference.",
        {pair(0.4), pair(5)}},
       {"sign",
        "The sign function on graded grids",

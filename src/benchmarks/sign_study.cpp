@@ -40,20 +40,20 @@ std::vector<double> on_doubled_grid(const std::vector<double>& u) {
 }  // namespace
 
 StudyResult run_sign_study(const Study& study, const StudyObserver& observer) {
+  constexpr int kVerticesToShow = 17;
   const double height = 1 - 1 / (2 * study.alpha);
   StudyResult result;
   solvers::Iterate start;
   for (int half = 2; half == 2 || half <= (study.max_vertices - 1) / 2; half *= 2) {
-    result.grid = mesh::graded_grid(half, study.beta);
+    const std::vector<double> grid = mesh::graded_grid(half, study.beta);
     Level level;
     level.cells = 2 * half;
     level.vertices = level.cells + 1;
     level.h = 1.0 / level.vertices;
-    level.h_min = result.grid[half + 1];
-    level.h_max = result.grid[1] - result.grid[0];
+    level.h_min = grid[half + 1];
+    level.h_max = grid[1] - grid[0];
 
-    const fem::RofProblem problem =
-        discretise_sign(result.grid, study.alpha, height, std::pow(level.h, study.beta));
+    const fem::RofProblem problem = discretise_sign(grid, study.alpha, height, std::pow(level.h, study.beta));
     const double flow_tolerance = (study.beta == 1 ? level.h : std::pow(level.h, study.beta + 1)) / 20;
     solvers::Iterate solution = LevelSolver{study, observer, level, flow_tolerance}.solve(problem, start);
     measure_sign_errors(problem, height, solution.u, level);
@@ -62,8 +62,9 @@ StudyResult run_sign_study(const Study& study, const StudyObserver& observer) {
     start.u = on_doubled_grid(solution.u);
     start.p.clear();
     for (const mesh::Point p : solution.p) start.p.insert(start.p.end(), 2, p);
+    if (level.vertices > kVerticesToShow) continue;
+    result.grid = grid;
     result.u = std::move(solution.u);
-    result.data = problem.data;
   }
   return result;
 }

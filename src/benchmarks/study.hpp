@@ -68,7 +68,8 @@ Level measure_mesh(const mesh::Triangulation& mesh);
 struct StudyResult {
   std::vector<Level> levels;
 
-  // The last level. A study has either a grid or a mesh.
+  // The last mesh and the solution on it. In one dimension, a grid coarse enough for a picture to show its
+  // nodes.
   std::vector<double> grid;
   mesh::Triangulation mesh;
   std::vector<double> u;     ///< In the study's element.

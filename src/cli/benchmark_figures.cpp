@@ -54,11 +54,7 @@ class ConvergencePlot {
 
 io::Series sign_solution(const Study& study, const StudyResult& result, int colour) {
   io::Series series{study_name(study) + ": " + std::to_string(result.grid.size()) + " vertices", {}, colour};
-  // The whole interval would show only a step; beyond this the solutions are flat.
-  const double reach = 16.0 / static_cast<double>(result.grid.size());
-  for (std::size_t i = 0; i < result.grid.size(); ++i) {
-    if (std::abs(result.grid[i]) <= reach) series.points.push_back({result.grid[i], result.u[i]});
-  }
+  for (std::size_t i = 0; i < result.grid.size(); ++i) series.points.push_back({result.grid[i], result.u[i]});
   return series;
 }
 
@@ -77,7 +73,7 @@ std::vector<NamedPlot> plot_experiment(const benchmarks::Experiment& experiment,
   const Example example = experiment.studies.front().example;
   ConvergencePlot convergence(experiment.title, example == Example::square ? "smallest diameter" : "error");
   ConvergencePlot quotients("The discrete dual at the touching point", "difference quotient");
-  io::Plot solutions{"Solutions near the jump", "x", "u_h", false, {}, {}};
+  io::Plot solutions{"Solutions on coarse grids", "x", "u_h", false, {}, {}};
   for (int i = 0; i < static_cast<int>(results.size()); ++i) {
     const Study& study = experiment.studies[i];
     const StudyResult& result = results[i];
@@ -105,14 +101,17 @@ std::vector<NamedPlot> plot_experiment(const benchmarks::Experiment& experiment,
 
 std::vector<StudyPicture> draw_study(const Study& study, const StudyResult& result) {
   constexpr int kPixels = 641;  // Puts the lines of coarse meshes on pixel centres.
+  constexpr int kMostUniformTriangles = 20000;  // More would only blacken the picture.
   if (study.dimension() == 1) return {};
   const std::string name = study_name(study);
-  std::vector<StudyPicture> pictures{
-      {name + "-mesh", "The last mesh: " + std::to_string(result.mesh.triangle_count()) + " triangles",
-       io::encode_png(io::draw_triangulation(result.mesh, kPixels))}};
+  const std::string subject = name + ", " + std::to_string(result.mesh.triangle_count()) + " triangles";
+  std::vector<StudyPicture> pictures;
+  if (study.mesh != MeshKind::uniform || result.mesh.triangle_count() <= kMostUniformTriangles) {
+    pictures.push_back({name + "-mesh", subject, io::encode_png(io::draw_triangulation(result.mesh, kPixels))});
+  }
   if (result.u.empty()) return pictures;
   std::vector<fem::Affine> pieces = solution_pieces(study, result);
-  pictures.push_back({name + "-solution", "u_h, from blue at -1 through white to red at 1",
+  pictures.push_back({name + "-solution", "u_h for " + subject + ", from blue at -1 through white to red at 1",
                       io::encode_png(io::draw_function(result.mesh, pieces, kPixels))});
   for (fem::Affine& piece : pieces) piece.at_side.fill(piece.mean());
   pictures.push_back({name + "-projection", "Its mean on each triangle",

@@ -90,10 +90,15 @@ std::filesystem::path BenchmarkFolder::finish() {
     page.add_heading(section.title);
     if (!section.description.empty()) page.add_paragraph(section.description);
     for (const NamedPlot& plot : section.plots) page.add_plot(plot.plot);
+    const auto add_pictures = [&](const StudySection& study) {
+      for (const StudyPicture& picture : study.pictures) page.add_png(picture.png, picture.caption);
+    };
+    page.start_new_line();
+    add_pictures(section.studies.front());
     for (const StudySection& study : section.studies) {
       page.begin_details(study.command);
       page.add_table(study.levels, 0);
-      for (const StudyPicture& picture : study.pictures) page.add_png(picture.png, picture.caption);
+      if (&study != &section.studies.front()) add_pictures(study);
       page.end_details();
     }
   }

@@ -80,6 +80,10 @@ void HtmlPage::add_png(std::string_view png, std::string_view caption) {
   html_ += "</figure>\n";
 }
 
+void HtmlPage::start_new_line() {
+  html_ += "<br>\n";
+}
+
 void HtmlPage::begin_details(std::string_view summary) {
   html_ += "<details>";
   add_element("summary", summary);

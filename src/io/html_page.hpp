@@ -21,6 +21,8 @@ class HtmlPage {
   void add_table(const std::vector<Row>& rows, int text_columns);
   void add_plot(const Plot& plot);
   void add_png(std::string_view png, std::string_view caption);
+  /// Plots and pictures otherwise stand side by side.
+  void start_new_line();
   /// What is added between these two is folded away under the summary.
   void begin_details(std::string_view summary);
   void end_details();

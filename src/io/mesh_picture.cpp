@@ -35,7 +35,7 @@ cv::Mat draw_triangulation(const mesh::Triangulation& mesh, int pixels) {
     const mesh::Point p = (1 << kFractionBits) * mesh::Point{placed[vertex].x, pixels - 1 - placed[vertex].y};
     return cv::Point(cvRound(p.x), cvRound(p.y));
   };
-  cv::Mat picture(pixels, pixels, CV_8UC3, cv::Scalar::all(255));
+  cv::Mat picture(pixels, pixels, CV_8UC1, cv::Scalar::all(255));
   for (const auto& [from, to] : mesh.side_vertices) {
     cv::line(picture, fixed_point(from), fixed_point(to), cv::Scalar::all(50), 1, cv::LINE_AA, kFractionBits);
   }

@@ -163,13 +163,9 @@ std::string render_svg(const Plot& plot) {
   }
   double row = kLegendTop;
   for (Series& series : shown) {
-    constexpr std::size_t kMaxMarkers = 70;
     std::transform(series.points.begin(), series.points.end(), series.points.begin(), pixel);
-    const bool marked = series.points.size() <= kMaxMarkers;
-    using Points = std::vector<mesh::Point>;
-    svg += svg_series(series, series.points, marked ? series.points : Points{});
-    svg += svg_series(series, {{kFrameLeft, row}, {kFrameLeft + 36, row}},
-                      marked ? Points{{kFrameLeft + 18, row}} : Points{});
+    svg += svg_series(series, series.points, series.points);
+    svg += svg_series(series, {{kFrameLeft, row}, {kFrameLeft + 36, row}}, {{kFrameLeft + 18, row}});
     svg += svg_text({kFrameLeft + 44, row + 4}, series.label, "");
     row += kLegendRow;
   }

@@ -23,8 +23,8 @@ TEST_CASE("a function's picture has no gaps, with y pointing up") {
 
 TEST_CASE("a mesh's picture shows its sides") {
   const cv::Mat picture = draw_triangulation(mesh::two_triangle_rectangle({0, 0}, {1, 1}), 41);
-  CHECK(picture.at<cv::Vec3b>(30, 10)[0] < 128);
-  CHECK(picture.at<cv::Vec3b>(10, 10)[0] == 255);
+  CHECK(picture.at<uchar>(30, 10) < 128);
+  CHECK(picture.at<uchar>(10, 10) == 255);
 }
 
 }  // namespace tvdenoise::io
