@@ -22,7 +22,8 @@ solvers::PrimalDualPair to_primal_dual_pair(const mesh::Triangulation& mesh, con
   return pair;
 }
 
-solvers::Iterate from_primal_dual_pair(const mesh::Triangulation& mesh, const solvers::PrimalDualPair& result) {
+solvers::Iterate from_primal_dual_pair(const mesh::Triangulation& mesh,
+                                       const solvers::PrimalDualPair& result) {
   solvers::Iterate x;
   fem::RaviartThomas z;
   for (int side = 0; side < mesh.side_count(); ++side) {
@@ -32,6 +33,11 @@ solvers::Iterate from_primal_dual_pair(const mesh::Triangulation& mesh, const so
   }
   for (int t = 0; t < mesh.triangle_count(); ++t) x.p.push_back(z.restrict_to(mesh, t).mean);
   return x;
+}
+
+double l2_distance(const fem::Space& space, std::vector<double> a, const std::vector<double>& b) {
+  for (std::size_t node = 0; node < a.size(); ++node) a[node] -= b[node];
+  return space.l2_norm(a);
 }
 
 }  // namespace
@@ -51,11 +57,12 @@ solvers::Iterate minimise_by_image_solver(const mesh::Triangulation& mesh, const
   while (!x.converged && x.iterations < stopping.max_iterations) {
     const int length = std::max(kFirstRun, x.iterations);
     rule.max_iterations = std::min(length, stopping.max_iterations - x.iterations);
-    solvers::PrimalDualResult run = solve_primal_dual(mesh, problem.data, problem.alpha, boundary_values, rule, pair);
+    solvers::PrimalDualResult run =
+        solve_primal_dual(mesh, problem.data, problem.alpha, boundary_values, rule, pair);
     solvers::Iterate next = from_primal_dual_pair(mesh, run);
     next.iterations = x.iterations + run.iterations;
     next.converged = x.iterations > 0 && rule.max_iterations == length &&
-                     problem.space.projected_distance(x.u, next.u) <= stopping.tolerance;
+                     l2_distance(problem.space, x.u, next.u) <= stopping.tolerance;
     x = std::move(next);
     pair = {std::move(run.values), std::move(run.outward_fluxes)};
   }

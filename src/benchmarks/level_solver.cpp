@@ -1,5 +1,6 @@
 #include "benchmarks/level_solver.hpp"
 
+#include <algorithm>
 #include <chrono>
 #include <utility>
 
@@ -11,9 +12,9 @@ namespace tvdenoise::benchmarks {
 
 solvers::Iterate LevelSolver::solve(const fem::RofProblem& problem, solvers::Iterate start,
                                     const mesh::Triangulation& mesh) const {
-  // epsilon is chosen so that its square root is of the size of the discretisation error. Newton's
+  // The discretisation error is about sqrt(epsilon), and less for discs smaller than the paper's. Newton's
   // last steps are cheap; those of the image solver are not, and it works in single precision.
-  const double error_scale = std::sqrt(problem.epsilon);
+  const double error_scale = std::sqrt(problem.epsilon) * std::min(1.0, study.radius / 0.4);
   const auto stopping = [&](double tolerance) {
     return solvers::Stopping{tolerance, study.max_iterations, observer.keep_going};
   };

@@ -58,12 +58,6 @@ double Space::l2_norm(std::span<const double> u) const {
   return std::sqrt(sum);
 }
 
-double Space::projected_distance(std::span<const double> a, std::span<const double> b) const {
-  double sum = 0;
-  for (const Cell& cell : cells) sum += cell.measure * std::pow(mean(cell, a) - mean(cell, b), 2);
-  return std::sqrt(sum);
-}
-
 double Space::gradient_scale(std::span<const double> u) const {
   double sum = 0;
   for (const Cell& cell : cells) {

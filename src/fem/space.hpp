@@ -58,8 +58,6 @@ struct Space {
   /// The mean of (u - Pi_h u)^2 over the cell.
   [[nodiscard]] double variance(const Cell& cell, std::span<const double> u) const;
   [[nodiscard]] double l2_norm(std::span<const double> u) const;
-  /// ||Pi_h (a - b)||
-  [[nodiscard]] double projected_distance(std::span<const double> a, std::span<const double> b) const;
   /// The integral of |grad u| if none of its terms cancelled. Its rounding error is relative to this.
   [[nodiscard]] double gradient_scale(std::span<const double> u) const;
 };

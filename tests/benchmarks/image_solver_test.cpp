@@ -7,6 +7,7 @@
 #include "benchmarks/request.hpp"
 #include "solvers/gradient_flow.hpp"
 #include "solvers/newton.hpp"
+#include "support/random_problems.hpp"
 
 namespace tvdenoise::benchmarks {
 
@@ -21,7 +22,7 @@ TEST_CASE("the three solvers agree") {
     for (const solvers::Iterate& other : {solvers::minimise_by_gradient_flow(problem, {1e-6, 20000, {}}),
                                           minimise_by_image_solver(mesh, problem, {3e-4, 20000, {}})}) {
       CHECK(other.converged);
-      CHECK(problem.space.projected_distance(newton.u, other.u) < 2e-3);
+      CHECK(testing::projected_distance(problem.space, newton.u, other.u) < 2e-3);
     }
   }
 }

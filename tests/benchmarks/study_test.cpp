@@ -12,7 +12,8 @@ constexpr fem::Element kP1 = fem::Element::p1;
 
 /// Runs a study in which every level must converge.
 struct ConvergedStudy {
-  explicit ConvergedStudy(const Request& request) : study(make_study(request)), levels(run_study(study).levels) {
+  explicit ConvergedStudy(const Request& request)
+      : study(make_study(request)), levels(run_study(study).levels) {
     for (const Level& level : levels) REQUIRE(level.converged);
     REQUIRE(levels.back().vertices <= study.max_vertices);
   }
@@ -54,13 +55,17 @@ TEST_CASE("graded meshes give Crouzeix-Raviart elements the linear rate, and P1 
   CHECK(nonconforming.rate() == within(1, 0.1));
   CHECK(fitted_rate(std::span(nonconforming.levels).last(2), &Level::h_min).value() == within(2, 0.1));
   CHECK(ConvergedStudy({.element = kP1, .max_vertices = 2600}).rate() == within(0.8, 0.1));
-  CHECK(ConvergedStudy({.example = Example::square, .max_vertices = 5000}).rate(&Level::h_min) == within(2, 0.1));
+  CHECK(ConvergedStudy({.example = Example::square, .max_vertices = 5000}).rate(&Level::h_min) ==
+        within(2, 0.1));
 }
 
 TEST_CASE("the exact disc solution is reached for other alphas and radii") {
   const ConvergedStudy run({.alpha = 40, .radius = 0.3, .max_vertices = 1600});
   CHECK(run.rate() == within(1, 0.15));
   CHECK(run.levels.back().projected_error.value() < 0.02);
+  // A disc 5000 times smaller has errors 5000 times smaller, if the solver's tolerance follows.
+  const ConvergedStudy tiny({.alpha = 1e5, .radius = 1e-4, .max_vertices = 1400});
+  CHECK(tiny.levels.back().projected_error.value() < 0.03 / 5000);
 }
 
 TEST_CASE("adaptive meshes beat the paper's rates, and the jump estimator reaches the linear one") {
@@ -95,7 +100,8 @@ TEST_CASE("with the paper's stopping rules the gradient flow is close to Newton'
 TEST_CASE("a study stops when asked") {
   for (const Example example : {Example::sign, Example::disc, Example::square}) {
     int asked = 0;
-    CHECK_THROWS_AS(run_study(make_study({.example = example}), {{}, [&] { return ++asked < 4; }}), Cancelled);
+    CHECK_THROWS_AS(run_study(make_study({.example = example}), {{}, [&] { return ++asked < 4; }}),
+                    Cancelled);
     CHECK(asked == 4);
   }
 }

@@ -18,7 +18,7 @@ TEST_CASE("Newton's method and the gradient flow find the same minimiser") {
     const Iterate flow = minimise_by_gradient_flow(problem, {1e-8, 20000, {}});
     REQUIRE(newton.converged);
     REQUIRE(flow.converged);
-    CHECK(problem.space.projected_distance(newton.u, flow.u) < 1e-6);
+    CHECK(testing::projected_distance(problem.space, newton.u, flow.u) < 1e-6);
     CHECK(problem.energy(newton.u) == doctest::Approx(problem.energy(flow.u)).epsilon(1e-10));
     for (const fem::FixedValue& fixed : problem.dirichlet) CHECK(newton.u[fixed.node] == fixed.value);
   }
@@ -36,7 +36,7 @@ TEST_CASE("Newton's method reaches one minimiser from any start, with hardly any
                                              std::vector(mesh.triangles.size(), mesh::Point{3, 4})});
     REQUIRE(cold.converged);
     REQUIRE(wild.converged);
-    CHECK(problem.space.projected_distance(cold.u, wild.u) < 1e-6);
+    CHECK(testing::projected_distance(problem.space, cold.u, wild.u) < 1e-6);
   }
 }
 

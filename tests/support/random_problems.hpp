@@ -21,4 +21,14 @@ inline fem::RofProblem random_problem(const mesh::Triangulation& mesh, fem::Elem
   return problem;
 }
 
+/// ||Pi_h (a - b)||
+inline double projected_distance(const fem::Space& space, std::span<const double> a,
+                                 std::span<const double> b) {
+  double sum = 0;
+  for (const fem::Cell& cell : space.cells) {
+    sum += cell.measure * std::pow(space.mean(cell, a) - space.mean(cell, b), 2);
+  }
+  return std::sqrt(sum);
+}
+
 }  // namespace tvdenoise::testing
