@@ -124,7 +124,7 @@ class ImageRefinement {
     for (int spacing = mesh::kBlockSide / 2; spacing > 1; spacing /= 2) {
       if (parameters_.model.weakest_alpha() * spacing > tune("MTOP", 12)) continue;
       region_.remesh(splits_.coarsened(spacing));
-      solve_roughly([&](double /*done*/) { report_(0, {}); });
+      region_.solve({tune("AT", 0.3) / 255, 400, [&](double /*done*/) { report_(0, {}); }});
     }
     region_.remesh(splits_);
   }

@@ -59,13 +59,17 @@ SplitMap::SplitMap(const BlockLayout& layout, std::vector<std::uint8_t> seam)
 }
 
 void SplitMap::split_at_pixels(const cv::Mat& mask) {
-  // Two corners of each pixel lie on hypotenuses of length 2, and either split makes one of its halves.
+  // Two corners of each pixel lie on hypotenuses of length 2; splitting those leaves the pixel's two halves.
   for (int y = 0; y < mask.rows; ++y) {
-    runtime::vectorised([pixels = mask.ptr(y), upper = flags_.ptr(y + layout_.shift.y) + layout_.shift.x,
-                         columns = mask.cols, odd = (y + layout_.shift.x + layout_.shift.y) % 2] {
-      for (int x = 1 - odd; x < columns; x += 2) upper[x] |= pixels[x] & 1;
-      for (int x = odd; x < columns; x += 2) upper[x + 1] |= pixels[x] & 1;
-    });
+    for (const int below : {0, 1}) {
+      runtime::vectorised([pixels = mask.ptr(y), corners = flags_.ptr(y + below + layout_.shift.y) + layout_.shift.x,
+                           columns = mask.cols, phase = y + below + layout_.shift.x + layout_.shift.y] {
+        for (const int right : {0, 1}) {
+#pragma omp simd
+          for (int x = 0; x < columns; ++x) corners[x + right] |= pixels[x] & (x + right + phase) & 1;
+        }
+      });
+    }
   }
 }
 

@@ -57,6 +57,7 @@ struct MeshStep {
   float scale;       ///< Of the impedances that this sweep starts with.
   float next_scale;  ///< Of those that it leaves.
   float relaxation;
+  float echo_damping;
 };
 
 /// Integrals over a run, with e = Pi_h u - g and y = div z / alpha.

@@ -32,14 +32,14 @@ class MeshSweeper {
   }
 
   /// Returns the mean squared change of Pi_h u.
-  double advance(int first_sweep, int sweeps) {
+  double advance(int first_sweep, int sweeps, bool measures) {
     static const float kRelaxation = tune("MTHETA", 0.95F);
     double change = 0;
     for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep) {
-      const MeshStep step{scale(sweep), scale(sweep + 1), kRelaxation};
+      const MeshStep step{scale(sweep), scale(sweep + 1), kRelaxation, (float)tune("KAP", 0.5)};
       send_boundary_waves(step.scale);
-      const bool measures = sweep == first_sweep + sweeps - 1;
-      for (const auto& runs : runs_) change += sweep_colour(runs, step, measures);
+      const bool last = sweep == first_sweep + sweeps - 1;
+      for (const auto& runs : runs_) change += sweep_colour(runs, step, measures && last);
     }
     if (total_area_ == 0) total_area_ = std::reduce(problem_.area.begin(), problem_.area.end(), 0.0);
     return change / (total_area_ * problem_.model.channels);
@@ -84,7 +84,7 @@ class MeshSweeper {
 
   void start_waves(mesh::Range run) {
     for (int t = run.begin; t < run.end; ++t) {
-      impedance_[t] = initial_impedance(problem_.model.alpha, mesh_.leg[t] > 0 ? mesh_.leg[t] : 1);
+      impedance_[t] = initial_impedance(problem_.model, mesh_.leg[t] > 0 ? mesh_.leg[t] : 1);
     }
     for_each_slot_of(run,
                      [&](int c, int slot, int t) { waves_[c][slot] -= impedance_[t] * fluxes_[c][slot]; });
@@ -144,7 +144,7 @@ class MeshSweeper {
 SolveOutcome sweep_mesh(const MeshProblem& problem, fem::SidePair& solution, const StoppingRule& rule) {
   MeshSweeper sweeper(problem, solution);
   const SolveOutcome outcome =
-      iterate(rule, [&](int first, int sweeps) { return sweeper.advance(first, sweeps); });
+      iterate(rule, std::bind_front(&MeshSweeper::advance, &sweeper));
   sweeper.finish(outcome.iterations);
   return outcome;
 }

@@ -18,11 +18,11 @@ class PixelSweeper {
   explicit PixelSweeper(Grid& grid) : grid_(grid), changes_(grid.rows()) {}
 
   /// Returns the mean squared change of the upper triangles' means.
-  double advance(int first_sweep, int sweeps) {
+  double advance(int first_sweep, int sweeps, bool measures) {
     static const float kRelaxation = tune("THETA", 0.95F);
     wavefront(grid_.rows(), grid_.columns(), sweeps, [&](int sweep, int y, Half half) {
       if (first_sweep + sweep == 0 && half == Half::lower) start_row(y);
-      visit(first_sweep + sweep, y, half, kRelaxation, sweep == sweeps - 1);
+      visit(first_sweep + sweep, y, half, kRelaxation, measures && sweep == sweeps - 1);
     });
     const double upper_area = 0.5 * grid_.rows() * grid_.columns();
     return std::accumulate(changes_.begin(), changes_.end(), 0.0) / (upper_area * grid_.model().channels);
@@ -38,7 +38,7 @@ class PixelSweeper {
 
  private:
   [[nodiscard]] float impedance(int sweep) const {
-    return initial_impedance(grid_.model().alpha, 1) * step_scale(grid_.model().alpha, sweep);
+    return initial_impedance(grid_.model(), 1) * step_scale(grid_.model().alpha, sweep);
   }
 
   /// Calls `convert(first, second)` on the two numbers of each side of one kind in a row.
@@ -126,7 +126,7 @@ class PixelSweeper {
 SolveOutcome sweep_pixel_grid(PixelGrid& grid, const StoppingRule& rule) {
   PixelSweeper sweeper(grid);
   const SolveOutcome outcome =
-      iterate(rule, [&](int first, int sweeps) { return sweeper.advance(first, sweeps); });
+      iterate(rule, std::bind_front(&PixelSweeper::advance, &sweeper));
   sweeper.finish(outcome.iterations);
   return outcome;
 }

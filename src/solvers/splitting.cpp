@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
+#include <cstdio>
 
 namespace tvdenoise::solvers {
 double tune(const char* name, double value) {
@@ -11,8 +12,28 @@ double tune(const char* name, double value) {
 }
 namespace {
 
-constexpr int kSweepsPerCheck = 4;
+constexpr int kSweepsPerPass = 4;
 constexpr int kSweepOffset = 3;
+
+/// How far Pi_h u moved over some sweeps. The first window's change is from nothing, and means nothing.
+struct Window {
+  int begin = 0;
+  int end = 0;
+  double change = 0;
+
+  [[nodiscard]] double speed() const { return change / (end - begin); }
+  [[nodiscard]] double middle() const { return (begin + end) / 2.0 + kSweepOffset; }
+};
+
+/// The error falls like a power of the sweep count. Two windows give the power, and the last one the rest.
+double remaining_error(const Window& earlier, const Window& last) {
+  static const double kFirstPower = tune("DECAY", 1.7), kLeastPower = tune("LD", 0.7), kMostPower = tune("HD", 2);
+  if (last.change == 0) return 0;
+  const double slowing = std::log(earlier.speed() / last.speed()) / std::log(last.middle() / earlier.middle());
+  const double power = earlier.begin == 0 ? kFirstPower : std::clamp(slowing - 1, kLeastPower, kMostPower);
+  const double stretch = static_cast<double>(last.end + kSweepOffset) / (last.begin + kSweepOffset);
+  return last.change / (std::pow(stretch, power) - 1);
+}
 
 }  // namespace
 
@@ -28,11 +49,14 @@ TriangleRun Model::run() const {
   return run;
 }
 
-float initial_impedance(double alpha, float leg) {
+float initial_impedance(const Model& model, float leg) {
+  static const float zp = tune("ZP", 1);
+  const float alpha = zp == 1 ? model.weakest_alpha() : model.alpha / std::pow(model.alpha / model.weakest_alpha(), zp);
   // A triangle with leg h is a unit one with fidelity alpha h. The constant holds the step at the data's
   // scale when the fidelity is weak.
   static const float a = tune("ZA", 2.4), b = tune("ZB", 2);
-  return a / (leg * (static_cast<float>(alpha) * leg + b));
+  static const float q = tune("ZQ", 1);
+ return a / ((q == 1 ? leg : std::pow(leg, q)) * (static_cast<float>(alpha) * leg + b));
 }
 
 float step_scale(double alpha, int sweep) {
@@ -41,21 +65,25 @@ float step_scale(double alpha, int sweep) {
   return static_cast<float>(kSweepOffset) / static_cast<float>(kSweepOffset + std::max(0, sweep - held));
 }
 
-SolveOutcome iterate(const StoppingRule& rule, const std::function<double(int, int)>& advance) {
-  // The error is taken to fall like (sweeps + offset)^-kDecay, so the last change tells what is left.
-  static const double kDecay = tune("DECAY", 1.7);
-  int done = 0;
-  while (done < rule.max_iterations) {
-    const int sweeps = std::min(kSweepsPerCheck, rule.max_iterations - done);
-    const double change = std::sqrt(advance(done, sweeps));
-    const double fall = std::pow(1 + static_cast<double>(sweeps) / (done + kSweepOffset), kDecay);
-    const double estimate = change / (fall - 1);
-    const bool first = done == 0;
-    done += sweeps;
-    if (!first && estimate <= rule.tolerance) return {done, true};
-    if (rule.checkpoint) rule.checkpoint(first ? 0 : std::pow(rule.tolerance / estimate, 1 / kDecay));
+SolveOutcome iterate(const StoppingRule& rule, const Advance& advance) {
+  Window last;
+  double estimate = HUGE_VAL;
+  for (int done = 0; done < rule.max_iterations;) {
+    // Windows grow with the count, so that waves that swing to and fro are not mistaken for drift.
+    const int length = kSweepsPerPass * std::max(1, done / (3 * kSweepsPerPass));
+    Window window{done, done + std::min(length, rule.max_iterations - done)};
+    while (done < window.end) {
+      const int sweeps = std::min(kSweepsPerPass, window.end - done);
+      window.change = std::sqrt(advance(done, sweeps, done + sweeps == window.end));
+      done += sweeps;
+      if (rule.checkpoint) rule.checkpoint(std::sqrt(rule.tolerance / estimate));
+    }
+    if (window.begin > 0) estimate = remaining_error(last, window);
+    if (getenv("TRACE")) printf("%d:%.3f ", done, estimate * 255), fflush(stdout);
+    if (estimate <= rule.tolerance) return {done, true};
+    last = window;
   }
-  return {done, false};
+  return {rule.max_iterations, false};
 }
 
 }  // namespace tvdenoise::solvers

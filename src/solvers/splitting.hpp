@@ -37,14 +37,17 @@ struct SolveOutcome {
 };
 
 /// The step size of a triangle with the given leg at the start. Steps then fall by step_scale().
-float initial_impedance(double alpha, float leg);
+float initial_impedance(const Model& model, float leg);
 
 /// Falls like 1 / sweep: long steps move edges, short ones flatten plateaus.
 float step_scale(double alpha, int sweep);
 
-/// Runs `advance(first_sweep, sweeps)` until the rule is met. That returns the mean squared change of Pi_h u
-/// since its last call.
-SolveOutcome iterate(const StoppingRule& rule, const std::function<double(int, int)>& advance);
+/// `advance(first_sweep, sweeps, measures)` runs some sweeps. If it measures, it returns the mean squared
+/// change of Pi_h u since it last did.
+using Advance = std::function<double(int, int, bool)>;
+
+/// Advances until the rule is met.
+SolveOutcome iterate(const StoppingRule& rule, const Advance& advance);
 
 /// What two strips of an image agree on along the line between them, per channel and pixel column, for W u.
 struct Seam {

@@ -62,6 +62,7 @@ template <int Channels>
     const Floats impedance = step.scale * load(junctions.impedance + t);
     const Floats both = (step.scale + step.next_scale) * load(junctions.impedance + t);
     Sides waves[Channels];
+    Sides relaxation;
     Sides met[Channels];  // the fluxes at which the two outgoing waves of each side meet
     for (int i = 0; i < 3; ++i) {
       // Neighbours with lower numbers have had their turn in this sweep.
@@ -71,6 +72,8 @@ template <int Channels>
       }
       const Floats scale = neighbour < junctions.first_triangle ? all(step.next_scale) : all(step.scale);
       const Floats admittance = 1 / (impedance + scale * load(junctions.across_impedance[i] + t));
+      const Floats echo = 2 * impedance * admittance - 1;
+      relaxation.side[i] = step.relaxation - step.echo_damping * min(max(echo, -echo), all(0.4F));
       for (int c = 0; c < Channels; ++c) {
         const Floats sent = load(own.side[i] + c * own.stride + t);
         met[c].side[i] =
@@ -86,7 +89,7 @@ template <int Channels>
       const Floats mean_flux = gain * (mean - load(run.data + c * run.stride + t));
       const Sides flux = fluxes_of(dual[c], mean_flux);
       for (int i = 0; i < 3; ++i) {
-        waves[c].side[i] -= both * (met[c].side[i] + step.relaxation * (flux.side[i] - met[c].side[i]));
+        waves[c].side[i] -= both * (met[c].side[i] + relaxation.side[i] * (flux.side[i] - met[c].side[i]));
       }
       store_sides(own, c, t, waves[c]);
       if (means != nullptr) change += exchange_means(run, means, c, t, mean - impedance * mean_flux);
