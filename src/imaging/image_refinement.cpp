@@ -7,9 +7,7 @@
 #include "adapt/isosceles_estimator.hpp"
 #include "adapt/oscillation_tree.hpp"
 
-namespace tvdenoise::solvers {
-double tune(const char* name, double value);
-}
+#include "imaging/tune.hpp"
 namespace tvdenoise::imaging {
 namespace {
 using solvers::tune;
@@ -122,7 +120,7 @@ class ImageRefinement {
   /// Under strong smoothing, plateaus span many triangles, and coarser meshes level them first.
   void approach_first_mesh() {
     for (int spacing = mesh::kBlockSide / 2; spacing > 1; spacing /= 2) {
-      if (parameters_.model.weakest_alpha() * spacing > tune("MTOP", 12)) continue;
+      if (parameters_.model.weakest_alpha() * spacing > solvers::kLeastDirectAlpha) continue;
       region_.remesh(splits_.coarsened(spacing));
       region_.solve({tune("AT", 0.3) / 255, 400, [&](double /*done*/) { report_(0, {}); }});
     }

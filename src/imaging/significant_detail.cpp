@@ -8,9 +8,7 @@
 #include "runtime/parallel.hpp"
 #include "runtime/plane.hpp"
 
-namespace tvdenoise::solvers {
-double tune(const char* name, double value);
-}
+
 namespace tvdenoise::imaging {
 namespace {
 
@@ -57,8 +55,7 @@ void map_pixels(cv::Mat& result, Formula formula, const Mats&... planes) {
 }  // namespace
 
 cv::Mat significant_detail(const cv::Mat& plane, float noise) {
-  static const float kMargin = solvers::tune("MARGIN", 2.2F);
-  static const int kW = solvers::tune("WIN", 1);
+  constexpr float kMargin = 2.2F;
   static const auto noise_energies = octave_noise_energies();
   cv::Mat detail = runtime::make_plane(plane.size());
   cv::Mat squares = runtime::make_plane(plane.size());
@@ -67,9 +64,7 @@ cv::Mat significant_detail(const cv::Mat& plane, float noise) {
     const cv::Mat coarser = blur(finer, kOctaveBlurs[octave]);
     map_pixels(
         squares, [](float fine, float coarse) { return (fine - coarse) * (fine - coarse); }, finer, coarser);
-    const cv::Mat energy = blur(squares, {3, kW == 0   ? std::max(1, (1 << octave) / 2)
-                                             : kW == 3 ? std::max(2, 1 << octave)
-                                                       : kW << octave});
+    const cv::Mat energy = blur(squares, {3, kOctaveBlurs[octave].spacing});
     const auto without_noise = [floor = kMargin * noise_energies[octave] * noise * noise](
                                    float kept, float fine, float coarse, float local) {
       return kept - (fine - coarse) * (local > floor ? floor / local : 1.0F);

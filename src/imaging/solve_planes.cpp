@@ -8,17 +8,14 @@
 #include "imaging/mesh_strips.hpp"
 #include "imaging/pixel_strips.hpp"
 
-namespace tvdenoise::solvers {
-double tune(const char* name, double value);
-}
+
 namespace tvdenoise::imaging {
 namespace {
-using solvers::tune;
+
 
 /// The estimator finds what an adaptive mesh's jump set misses, so that can be choosier.
 EdgeThresholds edge_thresholds(MeshKind mesh) {
-  return mesh == MeshKind::adaptive ? EdgeThresholds{(float)tune("LO", 4), (float)tune("HI", 6)}
-                                    : EdgeThresholds{(float)tune("LO", 3), (float)tune("HI", 4)};
+  return mesh == MeshKind::adaptive ? EdgeThresholds{4, 6} : EdgeThresholds{2.7F, 4};
 }
 
 StripData analyse_strip(const PlaneSource& source, const Strip& strip, const Parameters& parameters,

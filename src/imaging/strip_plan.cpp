@@ -8,9 +8,7 @@
 #include "solvers/pixel_grid.hpp"
 #include "tvdenoise/errors.hpp"
 
-namespace tvdenoise::solvers {
-double tune(const char* name, double value);
-}
+
 namespace tvdenoise::imaging {
 namespace {
 
@@ -22,6 +20,8 @@ constexpr double kFixedBytes = 8 * kMebibyte;
 constexpr double kFastestPixels = 1.5e6;
 constexpr int kFastestRowsPerHalo = 6;
 constexpr double kDefaultWorkingBytes = 480 * kMebibyte;
+/// Of the worst case below. At this share strips stay within the tolerance of the whole image's solution.
+constexpr double kHaloShare = 0.16;
 /// Slots are 32-bit numbers.
 constexpr std::size_t kMostTriangles = std::size_t{1} << 29;
 
@@ -31,7 +31,7 @@ int whole_blocks(double rows) {
 
 /// Closing off a strip changes its flux by at most 1, which can move a plateau of height d by 1 / (alpha d).
 int halo_rows(cv::Size size, const Parameters& parameters) {
-  const double reach = solvers::tune("HALO", 0.1) / (parameters.model.weakest_alpha() * parameters.tolerance);
+  const double reach = kHaloShare / (parameters.model.weakest_alpha() * parameters.tolerance);
   return whole_blocks(std::clamp<double>(reach, 1, size.height));
 }
 

@@ -36,12 +36,14 @@ struct IsoscelesMesh {
 
   [[nodiscard]] int size() const { return colour_begin.back(); }
   [[nodiscard]] int slot(int triangle, int side) const { return side * size() + triangle; }
-  [[nodiscard]] int triangle_of(int slot) const {
-    return slot - size() * ((slot >= size()) + (slot >= 2 * size()));
-  }
   [[nodiscard]] bool is_outside(int slot) const { return slot >= 3 * size(); }
   [[nodiscard]] float area(int triangle) const { return leg[triangle] * leg[triangle] / 2; }
 };
+
+/// For a slot inside a mesh of the given size.
+inline int triangle_of_slot(int slot, int size) {
+  return slot - (slot >= size ? size : 0) - (slot >= 2 * size ? size : 0);
+}
 
 struct ColouredTriangulation {
   IsoscelesMesh mesh;

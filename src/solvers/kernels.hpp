@@ -43,21 +43,21 @@ struct PixelStep {
   float gain;
 };
 
-/// The junctions of a run of triangles with their neighbours. Impedances are relative to the step's.
-struct Junctions {
-  const float* waves;  ///< Outgoing waves of the whole mesh, which `across` indexes.
+/// A run of triangles in a general mesh. Impedances are relative to the step's.
+struct MeshRun {
+  SideRun waves;           ///< Outgoing.
+  SideRun fluxes;          ///< Each triangle's own, from its last turn.
+  const float* all_waves;  ///< Of the whole mesh, which `across` indexes.
   const std::int32_t* across[3];
-  const float* across_impedance[3];
   const float* impedance;
-  std::int32_t first_triangle;
-  std::int32_t triangles;  ///< Of the whole mesh.
+  /// Of each side, below that of both its triangles. Negative if the neighbour's next turn is in the next sweep.
+  const float* link_impedance[3];
 };
 
 struct MeshStep {
   float scale;       ///< Of the impedances that this sweep starts with.
   float next_scale;  ///< Of those that it leaves.
-  float relaxation;
-  float echo_damping;
+  
 };
 
 /// Integrals over a run, with e = Pi_h u - g and y = div z / alpha.
@@ -73,7 +73,7 @@ struct Kernels {
   /// If `means` is not null, these two replace it by Pi_h u, and return the integral of its squared change.
   float (*sweep_pixels)(const TriangleRun& run, const SideRun& in, const SideRun& out, const PixelStep& step,
                         float* means);
-  float (*sweep_mesh)(const TriangleRun& run, const Junctions& junctions, const SideRun& own,
+  float (*sweep_mesh)(const TriangleRun& run, const MeshRun& mesh,
                       const MeshStep& step, float* means);
   /// Moves each Pi_h z that is too long back inside its ball, keeping the triangle's div z.
   void (*repair)(const TriangleRun& run, const SideRun& fluxes);

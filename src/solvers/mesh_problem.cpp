@@ -1,6 +1,7 @@
 #include "solvers/mesh_problem.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "runtime/parallel.hpp"
 
@@ -22,6 +23,7 @@ MeshProblem::MeshProblem(const mesh::IsoscelesMesh& triangles, const Model& func
       radius[t] = mesh.leg[t] > 0 ? kRadiusPerLeg * mesh.leg[t] * (weights.empty() ? 1 : weights[t]) : 1;
     }
   });
+  total_area = std::reduce(area.begin(), area.end(), 0.0);
 }
 
 TriangleRun MeshProblem::run(mesh::Range range) const {

@@ -27,6 +27,7 @@ struct MeshProblem {
   Model model;
   runtime::Array<float> data;  ///< W Pi_h g, at [channel * mesh.size() + triangle].
   runtime::Array<float> area;
+  double total_area = 0;
   runtime::Array<float> radius;  ///< See TriangleRun.
   Boundary boundary = Boundary::flux;
   std::vector<float> boundary_data;  ///< Outward fluxes or values of W u.

@@ -1,19 +1,22 @@
 #include "solvers/mesh_sweeps.hpp"
 
+#include <cmath>
 #include <numeric>
+
 
 #include "runtime/instruction_set.hpp"
 #include "runtime/parallel.hpp"
 
 namespace tvdenoise::solvers {
-double tune(const char* name, double value);
-namespace {
 
-/// A wave of this times F from beyond the boundary, at this impedance, forces the flux F whatever the value.
-constexpr float kForcingImpedance = 1e15F;
+namespace {
 
 /// Gauss-Seidel over the colours: each triangle minimises its own part of the functional against the waves
 /// that its neighbours sent last. The solution's values hold the outgoing waves meanwhile.
+///
+/// A side has one impedance, but its two triangles may want different steps. Each makes up the difference with
+/// a term that holds it to its last flux. So no turn adds to the distance from the solution, whatever the mesh
+/// and the order.
 class MeshSweeper {
  public:
   MeshSweeper(const MeshProblem& problem, fem::SidePair& solution)
@@ -22,93 +25,114 @@ class MeshSweeper {
         waves_(solution.values),
         fluxes_(solution.fluxes),
         impedance_(mesh_.size()),
-        across_impedance_(mesh_.across.size()),
+        link_impedance_(mesh_.across.size()),
         means_(problem.data.size()) {
     for (int colour = 0; colour < mesh::IsoscelesMesh::kColours; ++colour) {
       runs_[colour] = split_into_runs({mesh_.colour_begin[colour], mesh_.colour_begin[colour + 1]});
     }
-    for_each_run([&](mesh::Range run) { start_waves(run); });
-    for_each_run([&](mesh::Range run) { look_across(run); });
+    for_each_run([&](mesh::Range run) { choose_impedances(run); });
+    for_each_run([&](mesh::Range run) { link_sides(run); });
+    for (int c = 0; c < waves_.channels(); ++c) {
+      for_each_slot([wave = waves_[c], flux = fluxes_[c], link = link_impedance_.data()](int slot) {
+        wave[slot] -= std::abs(link[slot]) * flux[slot];
+      });
+    }
   }
 
   /// Returns the mean squared change of Pi_h u.
   double advance(int first_sweep, int sweeps, bool measures) {
-    static const float kRelaxation = tune("MTHETA", 0.95F);
     double change = 0;
     for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep) {
-      const MeshStep step{scale(sweep), scale(sweep + 1), kRelaxation, (float)tune("KAP", 0.5)};
-      send_boundary_waves(step.scale);
+      answer_at_boundary(scale(std::max(sweep - 1, 0)), scale(sweep));
       const bool last = sweep == first_sweep + sweeps - 1;
-      for (const auto& runs : runs_) change += sweep_colour(runs, step, measures && last);
+      for (const auto& runs : runs_) change += sweep_colour(runs, {scale(sweep), scale(sweep + 1)}, measures && last);
     }
-    if (total_area_ == 0) total_area_ = std::reduce(problem_.area.begin(), problem_.area.end(), 0.0);
-    return change / (total_area_ * problem_.model.channels);
+    return change / (problem_.total_area * problem_.model.channels);
   }
 
-  /// Turns the two waves of each side into the value and the flux at which they meet.
-  void finish(int sweep) {
-    const float now = scale(sweep);
-    send_boundary_waves(now);
-    for_each_slot([&](int c, int slot, int t) {
-      fluxes_[c][slot] = (waves_[c][mesh_.across[slot]] - waves_[c][slot]) /
-                         (now * (impedance_[t] + across_impedance_[slot]));
-    });
-    for_each_slot([&](int c, int slot, int t) { waves_[c][slot] += now * impedance_[t] * fluxes_[c][slot]; });
+  /// Gives each side the mean of what its two triangles make of it.
+  void finish(int sweeps) {
+    runtime::Array<float> own(waves_.stride());
+    const auto average = [&](float* field, float sign) {
+      for (const int slot : mesh_.boundary) own[mesh_.across[slot]] = sign * own[slot];
+      for_each_slot([=, from = own.data(), across = mesh_.across.data()](int slot) {
+        field[slot] = (from[slot] + sign * from[across[slot]]) / 2;
+      });
+    };
+    for (int c = 0; c < waves_.channels(); ++c) {
+      for_each_slot([value = own.data(), wave = waves_[c], flux = fluxes_[c], link = link_impedance_.data(),
+                     last = scale(sweeps - 1), next = scale(sweeps)](int slot) {
+        value[slot] = wave[slot] + (link[slot] > 0 ? last : -next) * link[slot] * flux[slot];
+      });
+      average(waves_[c], 1);
+      for_each_slot([copy = own.data(), flux = fluxes_[c]](int slot) { copy[slot] = flux[slot]; });
+      average(fluxes_[c], -1);
+      float* prescribed = problem_.boundary == MeshProblem::Boundary::flux ? fluxes_[c] : waves_[c];
+      for (int b = 0; b < boundary_sides(); ++b) prescribed[mesh_.boundary[b]] = problem_.prescribed(c, b);
+    }
   }
 
  private:
   [[nodiscard]] float scale(int sweep) const { return step_scale(problem_.model.alpha, sweep); }
+  [[nodiscard]] int boundary_sides() const { return static_cast<int>(mesh_.boundary.size()); }
 
   template <class Task>
   void for_each_run(Task task) const {
-    const auto runs = split_into_runs({0, mesh_.size()});
-    runtime::parallel_for(static_cast<int>(runs.size()),
-                          [&](int i) { runtime::vectorised([&] { task(runs[i]); }); });
-  }
-
-  template <class Task>
-  void for_each_slot_of(mesh::Range run, Task task) const {
-    for (int c = 0; c < problem_.model.channels; ++c) {
-      for (int side = 0; side < 3; ++side) {
-        const int first_slot = mesh_.slot(0, side);
-#pragma omp simd
-        for (int t = run.begin; t < run.end; ++t) task(c, first_slot + t, t);
-      }
-    }
+    runtime::parallel_rows(mesh_.size(), 2, [&](int begin, int end) {
+      runtime::vectorised([&] { task(mesh::Range{begin, end}); });
+    });
   }
 
   template <class Task>
   void for_each_slot(Task task) const {
-    for_each_run([&](mesh::Range run) { for_each_slot_of(run, task); });
+    for_each_run([task, size = mesh_.size()](mesh::Range run) {
+      const Task local = task;
+      for (int first = 0; first < 3 * size; first += size) {
+#pragma omp simd
+        for (int slot = first + run.begin; slot < first + run.end; ++slot) local(slot);
+      }
+    });
   }
 
-  void start_waves(mesh::Range run) {
-    for (int t = run.begin; t < run.end; ++t) {
-      impedance_[t] = initial_impedance(problem_.model, mesh_.leg[t] > 0 ? mesh_.leg[t] : 1);
-    }
-    for_each_slot_of(run,
-                     [&](int c, int slot, int t) { waves_[c][slot] -= impedance_[t] * fluxes_[c][slot]; });
+  void choose_impedances(mesh::Range run) {
+    const auto alpha = static_cast<float>(problem_.model.weakest_alpha());
+    const float* leg = mesh_.leg.data();
+    float* impedance = impedance_.data();
+#pragma omp simd
+    for (int t = run.begin; t < run.end; ++t) impedance[t] = initial_impedance(alpha, leg[t] > 0 ? leg[t] : 1);
     for (int c = 0; c < problem_.model.channels; ++c) {
       std::fill_n(&means_[c * mesh_.size() + run.begin], run.end - run.begin, 0.0F);
     }
   }
 
-  void look_across(mesh::Range run) {
-    const float outside = problem_.boundary == MeshProblem::Boundary::flux ? kForcingImpedance : 0;
+  void link_sides(mesh::Range run) {
+    // Below 1, every triangle holds to its last flux a little, which damps the waves in flat regions.
+    constexpr float kLinkShare = 0.96F;
+    const float* impedance = impedance_.data();
+    const int size = mesh_.size();
     for (int side = 0; side < 3; ++side) {
-      for (int slot = mesh_.slot(run.begin, side); slot < mesh_.slot(run.end, side); ++slot) {
-        const int across = mesh_.across[slot];
-        across_impedance_[slot] = mesh_.is_outside(across) ? outside : impedance_[mesh_.triangle_of(across)];
+      const std::int32_t* across = &mesh_.across[mesh_.slot(0, side)];
+      float* link = &link_impedance_[mesh_.slot(0, side)];
+#pragma omp simd
+      for (int t = run.begin; t < run.end; ++t) {
+        const int neighbour = across[t] >= 3 * size ? t : mesh::triangle_of_slot(across[t], size);
+        const float other = impedance[neighbour];
+        link[t] = (neighbour < t ? -kLinkShare : kLinkShare) * (other < impedance[t] ? other : impedance[t]);
       }
     }
   }
 
-  void send_boundary_waves(float step) {
-    const float factor = problem_.boundary == MeshProblem::Boundary::flux ? step * kForcingImpedance : 1;
+  /// The boundary takes its turn between two sweeps, whose scales are given.
+  void answer_at_boundary(float last, float next) {
     for (int c = 0; c < problem_.model.channels; ++c) {
-      float* outside = waves_[c] + 3 * mesh_.size();
-      for (int b = 0; b < static_cast<int>(mesh_.boundary.size()); ++b)
-        outside[b] = factor * problem_.prescribed(c, b);
+      for (int b = 0; b < boundary_sides(); ++b) {
+        const int slot = mesh_.boundary[b];
+        const float sent = waves_[c][slot];
+        const float given = problem_.prescribed(c, b);
+        const bool flux_given = problem_.boundary == MeshProblem::Boundary::flux;
+        const float drop = flux_given ? link_impedance_[slot] * given : (given - sent) / last;
+        waves_[c][mesh_.across[slot]] = sent + (last + next) * drop;
+      }
     }
   }
 
@@ -116,13 +140,12 @@ class MeshSweeper {
     std::vector<double> changes(runs.size());
     runtime::parallel_for(static_cast<int>(runs.size()), [&](int i) {
       const mesh::Range run = runs[i];
-      Junctions junctions{waves_[0], {}, {}, &impedance_[run.begin], run.begin, mesh_.size()};
+      MeshRun part{problem_.side_run(waves_, run), problem_.side_run(fluxes_, run), waves_[0], {}, &impedance_[run.begin], {}};
       for (int side = 0; side < 3; ++side) {
-        junctions.across[side] = &mesh_.across[mesh_.slot(run.begin, side)];
-        junctions.across_impedance[side] = &across_impedance_[mesh_.slot(run.begin, side)];
+        part.across[side] = &mesh_.across[mesh_.slot(run.begin, side)];
+        part.link_impedance[side] = &link_impedance_[mesh_.slot(run.begin, side)];
       }
-      changes[i] = kernels_.sweep_mesh(problem_.run(run), junctions, problem_.side_run(waves_, run), step,
-                                       measures ? &means_[run.begin] : nullptr);
+      changes[i] = kernels_.sweep_mesh(problem_.run(run), part, step, measures ? &means_[run.begin] : nullptr);
     });
     return std::accumulate(changes.begin(), changes.end(), 0.0);
   }
@@ -134,9 +157,8 @@ class MeshSweeper {
   fem::SideField& fluxes_;
   std::array<std::vector<mesh::Range>, mesh::IsoscelesMesh::kColours> runs_;
   runtime::Array<float> impedance_;
-  runtime::Array<float> across_impedance_;
+  runtime::Array<float> link_impedance_;
   runtime::Array<float> means_;
-  double total_area_ = 0;
 };
 
 }  // namespace

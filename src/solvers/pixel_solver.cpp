@@ -8,7 +8,7 @@
 #include "solvers/pixel_sweeps.hpp"
 
 namespace tvdenoise::solvers {
-double tune(const char* name, double value);
+
 namespace {
 
 void scale_line(const float* from, float factor, int count, float* to) {
@@ -19,12 +19,12 @@ void scale_line(const float* from, float factor, int count, float* to) {
 }
 
 SolveOutcome solve_from_coarse(PixelGrid& grid, const StoppingRule& rule) {
-  // A sweep carries news across one pixel, which is slow on wide plateaus.
-  static const double kLeastDirectAlpha = tune("TOP", 12);
+  constexpr double kCoarseToleranceShare = 0.6;  // what a coarse level leaves, the fine one is slow to mend
+  
   if (grid.model().weakest_alpha() < kLeastDirectAlpha && std::max(grid.rows(), grid.columns()) > 1) {
     PixelGrid coarse = coarsen(grid);
     StoppingRule coarse_rule = rule;
-    coarse_rule.tolerance *= tune("CT", 1);
+    coarse_rule.tolerance *= kCoarseToleranceShare;
     if (rule.checkpoint) coarse_rule.checkpoint = [&](double /*done*/) { rule.checkpoint(0); };
     solve_from_coarse(coarse, coarse_rule);
     start_from_coarse(grid, coarse);

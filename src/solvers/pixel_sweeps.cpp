@@ -6,10 +6,13 @@
 #include "runtime/instruction_set.hpp"
 
 namespace tvdenoise::solvers {
-double tune(const char* name, double value);
+
 namespace {
 
 using Grid = PixelGrid;
+
+/// Below 1 it damps the waves that would run to and fro in flat regions for ever.
+constexpr float kRelaxation = 0.95F;
 
 /// Each side joins a lower and an upper triangle, so the functional is a sum of two parts that each fall
 /// apart into single triangles. This is Douglas-Rachford splitting between the two.
@@ -19,7 +22,7 @@ class PixelSweeper {
 
   /// Returns the mean squared change of the upper triangles' means.
   double advance(int first_sweep, int sweeps, bool measures) {
-    static const float kRelaxation = tune("THETA", 0.95F);
+    
     wavefront(grid_.rows(), grid_.columns(), sweeps, [&](int sweep, int y, Half half) {
       if (first_sweep + sweep == 0 && half == Half::lower) start_row(y);
       visit(first_sweep + sweep, y, half, kRelaxation, measures && sweep == sweeps - 1);
@@ -38,7 +41,7 @@ class PixelSweeper {
 
  private:
   [[nodiscard]] float impedance(int sweep) const {
-    return initial_impedance(grid_.model(), 1) * step_scale(grid_.model().alpha, sweep);
+    return initial_impedance(static_cast<float>(grid_.model().weakest_alpha()), 1) * step_scale(grid_.model().alpha, sweep);
   }
 
   /// Calls `convert(first, second)` on the two numbers of each side of one kind in a row.

@@ -1,15 +1,11 @@
 #include "solvers/splitting.hpp"
 
 #include <algorithm>
+
 #include <cmath>
-#include <cstdlib>
-#include <cstdio>
+
 
 namespace tvdenoise::solvers {
-double tune(const char* name, double value) {
-  const char* e = getenv(name);
-  return e ? atof(e) : value;
-}
 namespace {
 
 constexpr int kSweepsPerPass = 4;
@@ -25,9 +21,16 @@ struct Window {
   [[nodiscard]] double middle() const { return (begin + end) / 2.0 + kSweepOffset; }
 };
 
+/// Windows grow with the count, so that waves that swing to and fro are not mistaken for drift.
+int window_length(int done) {
+  return kSweepsPerPass * std::max(1, done / (3 * kSweepsPerPass));
+}
+
 /// The error falls like a power of the sweep count. Two windows give the power, and the last one the rest.
 double remaining_error(const Window& earlier, const Window& last) {
-  static const double kFirstPower = tune("DECAY", 1.7), kLeastPower = tune("LD", 0.7), kMostPower = tune("HD", 2);
+  constexpr double kFirstPower = 1.7;
+  constexpr double kLeastPower = 0.7;
+  constexpr double kMostPower = 2;
   if (last.change == 0) return 0;
   const double slowing = std::log(earlier.speed() / last.speed()) / std::log(last.middle() / earlier.middle());
   const double power = earlier.begin == 0 ? kFirstPower : std::clamp(slowing - 1, kLeastPower, kMostPower);
@@ -49,16 +52,6 @@ TriangleRun Model::run() const {
   return run;
 }
 
-float initial_impedance(const Model& model, float leg) {
-  static const float zp = tune("ZP", 1);
-  const float alpha = zp == 1 ? model.weakest_alpha() : model.alpha / std::pow(model.alpha / model.weakest_alpha(), zp);
-  // A triangle with leg h is a unit one with fidelity alpha h. The constant holds the step at the data's
-  // scale when the fidelity is weak.
-  static const float a = tune("ZA", 2.4), b = tune("ZB", 2);
-  static const float q = tune("ZQ", 1);
- return a / ((q == 1 ? leg : std::pow(leg, q)) * (static_cast<float>(alpha) * leg + b));
-}
-
 float step_scale(double alpha, int sweep) {
   // With a strong fidelity the start is far off, measured in 1 / alpha; the first step closes that fastest.
   const int held = static_cast<int>(std::clamp(std::log2(alpha / 20), 0.0, 24.0));
@@ -69,9 +62,7 @@ SolveOutcome iterate(const StoppingRule& rule, const Advance& advance) {
   Window last;
   double estimate = HUGE_VAL;
   for (int done = 0; done < rule.max_iterations;) {
-    // Windows grow with the count, so that waves that swing to and fro are not mistaken for drift.
-    const int length = kSweepsPerPass * std::max(1, done / (3 * kSweepsPerPass));
-    Window window{done, done + std::min(length, rule.max_iterations - done)};
+    Window window{done, done + std::min(window_length(done), rule.max_iterations - done)};
     while (done < window.end) {
       const int sweeps = std::min(kSweepsPerPass, window.end - done);
       window.change = std::sqrt(advance(done, sweeps, done + sweeps == window.end));
@@ -79,7 +70,6 @@ SolveOutcome iterate(const StoppingRule& rule, const Advance& advance) {
       if (rule.checkpoint) rule.checkpoint(std::sqrt(rule.tolerance / estimate));
     }
     if (window.begin > 0) estimate = remaining_error(last, window);
-    if (getenv("TRACE")) printf("%d:%.3f ", done, estimate * 255), fflush(stdout);
     if (estimate <= rule.tolerance) return {done, true};
     last = window;
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+
 #include <functional>
 #include <vector>
 
@@ -24,6 +25,10 @@ struct Model {
   [[nodiscard]] TriangleRun run() const;
 };
 
+/// A sweep carries news across one triangle, which is slow on wide plateaus. So a coarser mesh goes first
+/// while weakest_alpha() times the finest leg is below this.
+constexpr double kLeastDirectAlpha = 24;
+
 struct StoppingRule {
   double tolerance = 0;  ///< Estimated RMS distance of Pi_h u from the minimiser's, for data of range 1.
   int max_iterations = 1;
@@ -36,8 +41,14 @@ struct SolveOutcome {
   bool converged = true;
 };
 
-/// The step size of a triangle with the given leg at the start. Steps then fall by step_scale().
-float initial_impedance(const Model& model, float leg);
+/// The step size of a triangle at the start, for the model's weakest alpha. A triangle with leg h is a unit one
+/// with fidelity alpha h. Under a weak fidelity edges want a shorter step than 1 / (alpha h), but only half
+/// as long a one still damps the long waves on plateaus.
+inline float initial_impedance(float alpha, float leg) {
+  constexpr float kWeakFidelity = 0.6F;
+  const float fidelity = alpha * leg;
+  return 2.7F / (leg * (fidelity + (fidelity < kWeakFidelity ? fidelity : kWeakFidelity)));
+}
 
 /// Falls like 1 / sweep: long steps move edges, short ones flatten plateaus.
 float step_scale(double alpha, int sweep);

@@ -55,30 +55,21 @@ template <int Channels, bool Keeps>
 }
 
 template <int Channels>
-[[gnu::flatten]] float sweep_mesh_run(const TriangleRun run, const Junctions junctions, const SideRun own,
-                                      const MeshStep step, float* means) {
+[[gnu::flatten]] float sweep_mesh_run(const TriangleRun run, const MeshRun mesh, const MeshStep step, float* means) {
   Floats change{};
   for (int t = 0; t < run.count; t += kLanes) {
-    const Floats impedance = step.scale * load(junctions.impedance + t);
-    const Floats both = (step.scale + step.next_scale) * load(junctions.impedance + t);
+    const Floats impedance = step.scale * load(mesh.impedance + t);
+    Sides arrived[Channels];
     Sides waves[Channels];
-    Sides relaxation;
-    Sides met[Channels];  // the fluxes at which the two outgoing waves of each side meet
+    Sides round_trip;
     for (int i = 0; i < 3; ++i) {
-      // Neighbours with lower numbers have had their turn in this sweep.
-      Ints neighbour = load<Ints>(junctions.across[i] + t);
-      for (int side = 1; side < 3; ++side) {
-        neighbour = neighbour >= junctions.triangles ? neighbour - junctions.triangles : neighbour;
-      }
-      const Floats scale = neighbour < junctions.first_triangle ? all(step.next_scale) : all(step.scale);
-      const Floats admittance = 1 / (impedance + scale * load(junctions.across_impedance[i] + t));
-      const Floats echo = 2 * impedance * admittance - 1;
-      relaxation.side[i] = step.relaxation - step.echo_damping * min(max(echo, -echo), all(0.4F));
+      const Floats link = load(mesh.link_impedance[i] + t);
+      const Floats side_impedance = step.scale * max(link, -link);
+      round_trip.side[i] = side_impedance + max(step.scale * link, -step.next_scale * link);
       for (int c = 0; c < Channels; ++c) {
-        const Floats sent = load(own.side[i] + c * own.stride + t);
-        met[c].side[i] =
-            (gather(junctions.waves + c * own.stride, junctions.across[i] + t) - sent) * admittance;
-        waves[c].side[i] = sent + 2 * impedance * met[c].side[i];
+        const std::ptrdiff_t channel = c * mesh.waves.stride;
+        arrived[c].side[i] = gather(mesh.all_waves + channel, mesh.across[i] + t);
+        waves[c].side[i] = arrived[c].side[i] + (impedance - side_impedance) * load(mesh.fluxes.side[i] + channel + t);
       }
     }
     Planar dual[Channels];
@@ -88,10 +79,9 @@ template <int Channels>
       const Floats mean = total(waves[c]) * kThird;
       const Floats mean_flux = gain * (mean - load(run.data + c * run.stride + t));
       const Sides flux = fluxes_of(dual[c], mean_flux);
-      for (int i = 0; i < 3; ++i) {
-        waves[c].side[i] -= both * (met[c].side[i] + relaxation.side[i] * (flux.side[i] - met[c].side[i]));
-      }
-      store_sides(own, c, t, waves[c]);
+      for (int i = 0; i < 3; ++i) arrived[c].side[i] -= round_trip.side[i] * flux.side[i];
+      store_sides(mesh.waves, c, t, arrived[c]);
+      store_sides(mesh.fluxes, c, t, flux);
       if (means != nullptr) change += exchange_means(run, means, c, t, mean - impedance * mean_flux);
     }
   }
@@ -160,9 +150,8 @@ float sweep_pixels(const TriangleRun& run, const SideRun& in, const SideRun& out
   return (grey ? sweep_pixel_run<1, true> : sweep_pixel_run<3, true>)(run, in, out, step, means);
 }
 
-float sweep_mesh(const TriangleRun& run, const Junctions& junctions, const SideRun& own, const MeshStep& step,
-                 float* means) {
-  return (run.channels == 1 ? sweep_mesh_run<1> : sweep_mesh_run<3>)(run, junctions, own, step, means);
+float sweep_mesh(const TriangleRun& run, const MeshRun& mesh, const MeshStep& step, float* means) {
+  return (run.channels == 1 ? sweep_mesh_run<1> : sweep_mesh_run<3>)(run, mesh, step, means);
 }
 
 void repair(const TriangleRun& run, const SideRun& fluxes) {
