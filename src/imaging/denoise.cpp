@@ -86,8 +86,8 @@ class Denoiser {
     summary_.converged = summary_.converged && outcome.converged;
     summary_.error_bound += std::pow(outcome.error_bound * problem.intensity, 2);
     summary_.removed += std::pow(removed * problem.planes.span(), 2);
-    summary_.oversmoothed = summary_.oversmoothed ||
-                            (alpha_given && imaging::is_oversmoothed(removed, parameters.noise, channels));
+    summary_.oversmoothed =
+        summary_.oversmoothed || (alpha_given && imaging::is_oversmoothed(removed, parameters));
     if (record) summary_.mesh = std::move(*record).finish(problem.planes, problem.intensity);
   }
 

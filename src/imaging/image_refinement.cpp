@@ -7,10 +7,21 @@
 #include "adapt/isosceles_estimator.hpp"
 #include "adapt/oscillation_tree.hpp"
 
-#include "imaging/tune.hpp"
 namespace tvdenoise::imaging {
 namespace {
-using solvers::tune;
+
+constexpr int kAdaptiveRounds = 3;
+/// Sweeps in the rounds that only place triangles.
+constexpr int kRoughSweeps = 4;
+/// A triangle is split if its indicator exceeds this share of one pixel's noise variance.
+constexpr double kThresholdShare = 0.1;
+/// On a clean image the scale comes from alpha: TV flattens a pixel that stands out by less than 4 / alpha.
+constexpr double kLeastScaleTimesAlpha = 0.25;
+/// The gap overestimates the L2 error by far, and on fine triangles much of it is left-over noise.
+constexpr float kGapShare = 0.05F;
+/// For the meshes that precede the first under strong smoothing.
+constexpr double kCoarseTolerance = 0.3 / 255;
+constexpr int kMostCoarseSweeps = 400;
 
 /// The adaptive loop's view of an image region.
 ///
@@ -24,10 +35,10 @@ class ImageRefinement {
         splits_(splits),
         parameters_(parameters),
         report_(report),
-        last_round_(parameters.mesh == MeshKind::adaptive ? int(tune("ROUNDS", 3)) : 1) {
+        last_round_(parameters.mesh == MeshKind::adaptive ? kAdaptiveRounds : 1) {
     const std::vector<float> levels = parameters.ignorable_levels();
-    const double scale = std::max<double>(levels.front(), tune("AS", 0.0) / parameters.model.alpha);
-    threshold_ = static_cast<float>(tune("THR", 0.1) * scale * scale);
+    const double scale = std::max<double>(levels.front(), kLeastScaleTimesAlpha / parameters.model.alpha);
+    threshold_ = static_cast<float>(kThresholdShare * scale * scale);
     std::vector<float> weights;
     for (const float level : levels) weights.push_back(levels.front() * levels.front() / (level * level));
     if (!detail.empty()) oscillation_.emplace(splits.layout(), detail, weights);
@@ -40,14 +51,13 @@ class ImageRefinement {
     const Reporter report =
         report_part(report_, (round_ - 1.0) / last_round_, static_cast<double>(round_) / last_round_);
     const auto checkpoint = [&](double done) { report(done, {}); };
-    if (round_ < last_round_) return solve_roughly(checkpoint);
-    last_solve_ = region_.solve({parameters_.tolerance, parameters_.max_iterations, checkpoint});
+    last_solve_ = round_ < last_round_
+                      ? region_.solve({0, kRoughSweeps, checkpoint})
+                      : region_.solve({parameters_.tolerance, parameters_.max_iterations, checkpoint});
     iterations_ += last_solve_.iterations;
   }
 
-  /// The gap counts for less than the data: where the mesh is fine, most of it is left-over noise.
   [[nodiscard]] runtime::Array<float> estimate() const {
-    static const float kGapShare = tune("GAP", 0.05F);
     runtime::Array<float> indicators = adapt::gap_indicators(region_.problem(), region_.solution());
     const mesh::BlockMesh& mesh = region_.mesh();
     mesh.for_each_block([&](int block) {
@@ -122,15 +132,9 @@ class ImageRefinement {
     for (int spacing = mesh::kBlockSide / 2; spacing > 1; spacing /= 2) {
       if (parameters_.model.weakest_alpha() * spacing > solvers::kLeastDirectAlpha) continue;
       region_.remesh(splits_.coarsened(spacing));
-      region_.solve({tune("AT", 0.3) / 255, 400, [&](double /*done*/) { report_(0, {}); }});
+      region_.solve({kCoarseTolerance, kMostCoarseSweeps, [&](double /*done*/) { report_(0, {}); }});
     }
     region_.remesh(splits_);
-  }
-
-  void solve_roughly(const std::function<void(double)>& checkpoint) {
-    static const int kSweeps = tune("RS", 8);
-    last_solve_ = region_.solve({0, kSweeps, checkpoint});
-    iterations_ += last_solve_.iterations;
   }
 
   /// The data term of a marked triangle's children is known without a solve, so they need not wait a round.

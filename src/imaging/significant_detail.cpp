@@ -8,7 +8,6 @@
 #include "runtime/parallel.hpp"
 #include "runtime/plane.hpp"
 
-
 namespace tvdenoise::imaging {
 namespace {
 

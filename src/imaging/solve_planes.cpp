@@ -8,10 +8,8 @@
 #include "imaging/mesh_strips.hpp"
 #include "imaging/pixel_strips.hpp"
 
-
 namespace tvdenoise::imaging {
 namespace {
-
 
 /// The estimator finds what an adaptive mesh's jump set misses, so that can be choosier.
 EdgeThresholds edge_thresholds(MeshKind mesh) {

@@ -8,7 +8,6 @@
 #include "solvers/pixel_grid.hpp"
 #include "tvdenoise/errors.hpp"
 
-
 namespace tvdenoise::imaging {
 namespace {
 

@@ -62,7 +62,8 @@ void SplitMap::split_at_pixels(const cv::Mat& mask) {
   // Two corners of each pixel lie on hypotenuses of length 2; splitting those leaves the pixel's two halves.
   for (int y = 0; y < mask.rows; ++y) {
     for (const int below : {0, 1}) {
-      runtime::vectorised([pixels = mask.ptr(y), corners = flags_.ptr(y + below + layout_.shift.y) + layout_.shift.x,
+      runtime::vectorised([pixels = mask.ptr(y),
+                           corners = flags_.ptr(y + below + layout_.shift.y) + layout_.shift.x,
                            columns = mask.cols, phase = y + below + layout_.shift.x + layout_.shift.y] {
         for (const int right : {0, 1}) {
 #pragma omp simd

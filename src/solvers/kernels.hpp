@@ -50,14 +50,14 @@ struct MeshRun {
   const float* all_waves;  ///< Of the whole mesh, which `across` indexes.
   const std::int32_t* across[3];
   const float* impedance;
-  /// Of each side, below that of both its triangles. Negative if the neighbour's next turn is in the next sweep.
+  /// Of each side, below that of both its triangles. Negative if the neighbour's next turn is in the next
+  /// sweep.
   const float* link_impedance[3];
 };
 
 struct MeshStep {
   float scale;       ///< Of the impedances that this sweep starts with.
   float next_scale;  ///< Of those that it leaves.
-  
 };
 
 /// Integrals over a run, with e = Pi_h u - g and y = div z / alpha.
@@ -73,8 +73,7 @@ struct Kernels {
   /// If `means` is not null, these two replace it by Pi_h u, and return the integral of its squared change.
   float (*sweep_pixels)(const TriangleRun& run, const SideRun& in, const SideRun& out, const PixelStep& step,
                         float* means);
-  float (*sweep_mesh)(const TriangleRun& run, const MeshRun& mesh,
-                      const MeshStep& step, float* means);
+  float (*sweep_mesh)(const TriangleRun& run, const MeshRun& mesh, const MeshStep& step, float* means);
   /// Moves each Pi_h z that is too long back inside its ball, keeping the triangle's div z.
   void (*repair)(const TriangleRun& run, const SideRun& fluxes);
   /// `outward` is 1 or -1: the sign that makes the fluxes outward ones.

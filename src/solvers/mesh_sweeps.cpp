@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numeric>
 
-
 #include "runtime/instruction_set.hpp"
 #include "runtime/parallel.hpp"
 
@@ -14,9 +13,9 @@ namespace {
 /// Gauss-Seidel over the colours: each triangle minimises its own part of the functional against the waves
 /// that its neighbours sent last. The solution's values hold the outgoing waves meanwhile.
 ///
-/// A side has one impedance, but its two triangles may want different steps. Each makes up the difference with
-/// a term that holds it to its last flux. So no turn adds to the distance from the solution, whatever the mesh
-/// and the order.
+/// A side has one impedance, but its two triangles may want different steps. Each makes up the difference
+/// with a term that holds it to its last flux. So no turn adds to the distance from the solution, whatever
+/// the mesh and the order.
 class MeshSweeper {
  public:
   MeshSweeper(const MeshProblem& problem, fem::SidePair& solution)
@@ -45,7 +44,8 @@ class MeshSweeper {
     for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep) {
       answer_at_boundary(scale(std::max(sweep - 1, 0)), scale(sweep));
       const bool last = sweep == first_sweep + sweeps - 1;
-      for (const auto& runs : runs_) change += sweep_colour(runs, {scale(sweep), scale(sweep + 1)}, measures && last);
+      for (const auto& runs : runs_)
+        change += sweep_colour(runs, {scale(sweep), scale(sweep + 1)}, measures && last);
     }
     return change / (problem_.total_area * problem_.model.channels);
   }
@@ -99,7 +99,8 @@ class MeshSweeper {
     const float* leg = mesh_.leg.data();
     float* impedance = impedance_.data();
 #pragma omp simd
-    for (int t = run.begin; t < run.end; ++t) impedance[t] = initial_impedance(alpha, leg[t] > 0 ? leg[t] : 1);
+    for (int t = run.begin; t < run.end; ++t)
+      impedance[t] = initial_impedance(alpha, leg[t] > 0 ? leg[t] : 1);
     for (int c = 0; c < problem_.model.channels; ++c) {
       std::fill_n(&means_[c * mesh_.size() + run.begin], run.end - run.begin, 0.0F);
     }
@@ -140,12 +141,18 @@ class MeshSweeper {
     std::vector<double> changes(runs.size());
     runtime::parallel_for(static_cast<int>(runs.size()), [&](int i) {
       const mesh::Range run = runs[i];
-      MeshRun part{problem_.side_run(waves_, run), problem_.side_run(fluxes_, run), waves_[0], {}, &impedance_[run.begin], {}};
+      MeshRun part{problem_.side_run(waves_, run),
+                   problem_.side_run(fluxes_, run),
+                   waves_[0],
+                   {},
+                   &impedance_[run.begin],
+                   {}};
       for (int side = 0; side < 3; ++side) {
         part.across[side] = &mesh_.across[mesh_.slot(run.begin, side)];
         part.link_impedance[side] = &link_impedance_[mesh_.slot(run.begin, side)];
       }
-      changes[i] = kernels_.sweep_mesh(problem_.run(run), part, step, measures ? &means_[run.begin] : nullptr);
+      changes[i] =
+          kernels_.sweep_mesh(problem_.run(run), part, step, measures ? &means_[run.begin] : nullptr);
     });
     return std::accumulate(changes.begin(), changes.end(), 0.0);
   }
@@ -165,8 +172,7 @@ class MeshSweeper {
 
 SolveOutcome sweep_mesh(const MeshProblem& problem, fem::SidePair& solution, const StoppingRule& rule) {
   MeshSweeper sweeper(problem, solution);
-  const SolveOutcome outcome =
-      iterate(rule, std::bind_front(&MeshSweeper::advance, &sweeper));
+  const SolveOutcome outcome = iterate(rule, std::bind_front(&MeshSweeper::advance, &sweeper));
   sweeper.finish(outcome.iterations);
   return outcome;
 }

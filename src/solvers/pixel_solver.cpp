@@ -20,7 +20,7 @@ void scale_line(const float* from, float factor, int count, float* to) {
 
 SolveOutcome solve_from_coarse(PixelGrid& grid, const StoppingRule& rule) {
   constexpr double kCoarseToleranceShare = 0.6;  // what a coarse level leaves, the fine one is slow to mend
-  
+
   if (grid.model().weakest_alpha() < kLeastDirectAlpha && std::max(grid.rows(), grid.columns()) > 1) {
     PixelGrid coarse = coarsen(grid);
     StoppingRule coarse_rule = rule;

@@ -22,7 +22,6 @@ class PixelSweeper {
 
   /// Returns the mean squared change of the upper triangles' means.
   double advance(int first_sweep, int sweeps, bool measures) {
-    
     wavefront(grid_.rows(), grid_.columns(), sweeps, [&](int sweep, int y, Half half) {
       if (first_sweep + sweep == 0 && half == Half::lower) start_row(y);
       visit(first_sweep + sweep, y, half, kRelaxation, measures && sweep == sweeps - 1);
@@ -41,7 +40,8 @@ class PixelSweeper {
 
  private:
   [[nodiscard]] float impedance(int sweep) const {
-    return initial_impedance(static_cast<float>(grid_.model().weakest_alpha()), 1) * step_scale(grid_.model().alpha, sweep);
+    return initial_impedance(static_cast<float>(grid_.model().weakest_alpha()), 1) *
+           step_scale(grid_.model().alpha, sweep);
   }
 
   /// Calls `convert(first, second)` on the two numbers of each side of one kind in a row.
@@ -128,8 +128,7 @@ class PixelSweeper {
 
 SolveOutcome sweep_pixel_grid(PixelGrid& grid, const StoppingRule& rule) {
   PixelSweeper sweeper(grid);
-  const SolveOutcome outcome =
-      iterate(rule, std::bind_front(&PixelSweeper::advance, &sweeper));
+  const SolveOutcome outcome = iterate(rule, std::bind_front(&PixelSweeper::advance, &sweeper));
   sweeper.finish(outcome.iterations);
   return outcome;
 }

@@ -4,7 +4,6 @@
 
 #include <cmath>
 
-
 namespace tvdenoise::solvers {
 namespace {
 
@@ -32,7 +31,8 @@ double remaining_error(const Window& earlier, const Window& last) {
   constexpr double kLeastPower = 0.7;
   constexpr double kMostPower = 2;
   if (last.change == 0) return 0;
-  const double slowing = std::log(earlier.speed() / last.speed()) / std::log(last.middle() / earlier.middle());
+  const double slowing =
+      std::log(earlier.speed() / last.speed()) / std::log(last.middle() / earlier.middle());
   const double power = earlier.begin == 0 ? kFirstPower : std::clamp(slowing - 1, kLeastPower, kMostPower);
   const double stretch = static_cast<double>(last.end + kSweepOffset) / (last.begin + kSweepOffset);
   return last.change / (std::pow(stretch, power) - 1);

@@ -41,9 +41,9 @@ struct SolveOutcome {
   bool converged = true;
 };
 
-/// The step size of a triangle at the start, for the model's weakest alpha. A triangle with leg h is a unit one
-/// with fidelity alpha h. Under a weak fidelity edges want a shorter step than 1 / (alpha h), but only half
-/// as long a one still damps the long waves on plateaus.
+/// The step size of a triangle at the start, for the model's weakest alpha. A triangle with leg h is a unit
+/// one with fidelity alpha h. Under a weak fidelity edges want a shorter step than 1 / (alpha h), but only
+/// half as long a one still damps the long waves on plateaus.
 inline float initial_impedance(float alpha, float leg) {
   constexpr float kWeakFidelity = 0.6F;
   const float fidelity = alpha * leg;

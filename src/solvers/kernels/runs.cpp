@@ -55,7 +55,8 @@ template <int Channels, bool Keeps>
 }
 
 template <int Channels>
-[[gnu::flatten]] float sweep_mesh_run(const TriangleRun run, const MeshRun mesh, const MeshStep step, float* means) {
+[[gnu::flatten]] float sweep_mesh_run(const TriangleRun run, const MeshRun mesh, const MeshStep step,
+                                      float* means) {
   Floats change{};
   for (int t = 0; t < run.count; t += kLanes) {
     const Floats impedance = step.scale * load(mesh.impedance + t);
@@ -69,7 +70,8 @@ template <int Channels>
       for (int c = 0; c < Channels; ++c) {
         const std::ptrdiff_t channel = c * mesh.waves.stride;
         arrived[c].side[i] = gather(mesh.all_waves + channel, mesh.across[i] + t);
-        waves[c].side[i] = arrived[c].side[i] + (impedance - side_impedance) * load(mesh.fluxes.side[i] + channel + t);
+        waves[c].side[i] =
+            arrived[c].side[i] + (impedance - side_impedance) * load(mesh.fluxes.side[i] + channel + t);
       }
     }
     Planar dual[Channels];
