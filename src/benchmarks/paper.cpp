@@ -34,7 +34,7 @@ std::string papers_error_rate(const Study& study) {
   if (study.mesh == MeshKind::uniform) return p1 && study.example == Example::two_discs ? "" : "0.5";
   if (study.example == Example::two_discs) return "";
   if (study.mesh == MeshKind::graded) return p1 ? "less than CR" : "nearly 1";
-  const std::string with_gap = p1 ? "0.58" : "0.76";
+  std::string with_gap = p1 ? "0.58" : "0.76";
   if (study.estimator == Estimator::gap) return with_gap;
   if (study.estimator == Estimator::gap_global) return "about " + with_gap;
   return study.estimator == Estimator::gap_local ? "unlike " + with_gap : with_gap + " (with gap)";
