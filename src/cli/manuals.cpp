@@ -4,6 +4,7 @@
 #include <boost/program_options/cmdline.hpp>
 #include <utility>
 
+#include "cli/benchmark_command.hpp"
 #include "cli/option_table.hpp"
 #include "cli/option_values.hpp"
 
@@ -112,7 +113,7 @@ std::string man_page() {
                      roff(program_description()) + ".SH OPTIONS\n";
   for (const OptionGroup& group : option_groups())
     text += ".SS\n" + roff(group.title) + roff_options(group.options);
-  text += ".SH BENCHMARK OPTIONS\n" + roff_options(po::options_description()) + ".SH EXAMPLES\n";
+  text += ".SH BENCHMARK OPTIONS\n" + roff_options(benchmark_options()) + ".SH EXAMPLES\n";
   for (const Example& example : examples())
     text += ".TP\n.B\n" + roff(example.command) + roff(example.purpose);
   return text + ".SH EXIT STATUS\n" + roff(exit_code_description());
@@ -127,7 +128,8 @@ _tvdenoise_paths() { mapfile -t -O "${#COMPREPLY[@]}" COMPREPLY < <(compgen "$1"
 _tvdenoise_images() {
 )" + completion_cases(all, "_tvdenoise_paths -f; ((COMP_CWORD > 1)) || _tvdenoise_words benchmark") +
          "}\n_tvdenoise_benchmark() {\n" +
-         completion_cases(po::options_description(), "_tvdenoise_words '" + join({"all"}, " ") + "'") + R"(}
+         completion_cases(benchmark_options(), "_tvdenoise_words '" + join(benchmark_names(), " ") + "'") +
+         R"(}
 _tvdenoise() {
   local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD - 1]}
   COMPREPLY=()

@@ -6,9 +6,7 @@
 #include <iostream>
 #include <opencv2/core/utility.hpp>
 
-#if __has_include("cli/benchmark_command.hpp")
 #include "cli/benchmark_command.hpp"
-#endif
 #include "cli/console.hpp"
 #include "cli/exit_code.hpp"
 #include "cli/folder_plan.hpp"
@@ -24,11 +22,9 @@ namespace tvdenoise::cli {
 namespace {
 
 int dispatch(const std::vector<std::string>& arguments) {
-#if __has_include("cli/benchmark_command.hpp")
   if (!arguments.empty() && arguments[0] == "benchmark") {
     return run_benchmark_command({arguments.begin() + 1, arguments.end()});
   }
-#endif
   const auto options_end = std::find(arguments.begin(), arguments.end(), "--");
   const auto asks = [&](const char* flag) {
     return std::find(arguments.begin(), options_end, flag) != options_end;

@@ -75,7 +75,7 @@ void read_palette(const TiffFile& file, TiffPage& page) {
     page.directory.palette[c].assign(tables[c], tables[c] + (1 << page.stored.bits));
 }
 
-void read_colour_model(const TiffFile& file, TiffPage& page) {
+void read_colour_model(const TiffFile& file, TiffPage& page, Warnings& warnings) {
   Layout& layout = page.stored;
   const auto photometric = file.field<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
   if (photometric == PHOTOMETRIC_MINISBLACK || photometric == PHOTOMETRIC_MINISWHITE) {
@@ -90,7 +90,10 @@ void read_colour_model(const TiffFile& file, TiffPage& page) {
              layout.channels == 3) {
     layout.model = ColourModel::rgb;
     page.via_rgba = true;
-    if (photometric == PHOTOMETRIC_CIELAB) page.metadata.icc_profile.clear();
+    if (photometric == PHOTOMETRIC_CIELAB) {
+      page.metadata.icc_profile.clear();
+      warnings.emplace_back("its Lab colours become RGB");
+    }
   } else {
     throw_unsupported("TIFF colour space " + std::to_string(photometric) + " with " +
                       std::to_string(layout.channels) + " channels of " + std::to_string(layout.bits) +
@@ -161,7 +164,7 @@ TiffPage describe_page(const TiffFile& file, bool imagej, Warnings& warnings) {
   if (file.field<std::uint32_t>(TIFFTAG_IMAGEDEPTH) > 1) throw_unsupported("a volume on one page");
   page.metadata = read_tiff_tags(file, page.directory, warnings);
   read_sample_type(file, stored);
-  read_colour_model(file, page);
+  read_colour_model(file, page, warnings);
   read_storage(file, page);
   const bool indexed = page.directory.has_palette() && !(imagej && is_smooth_lookup(page.directory));
   page.layout = indexed ? palette_layout(stored, page.directory) : stored;
