@@ -4,6 +4,7 @@ project(tvdenoise VERSION 1.0.0 LANGUAGES CXX
 
 option(TVDENOISE_BUILD_PROGRAM "Build the command-line program" ${PROJECT_IS_TOP_LEVEL})
 option(TVDENOISE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(TVDENOISE_INSTALL "Add the library to `cmake --install`" ${PROJECT_IS_TOP_LEVEL})
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -11,7 +12,13 @@ endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow)
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/src/cmake)
+
+find_package(OpenCVModules 4 REQUIRED COMPONENTS core)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
 
 # Sets `result` to the sources of the given folders, which are relative to the calling CMakeLists.txt.
 function(tvdenoise_sources result)
@@ -24,4 +31,10 @@ add_subdirectory(src)
 if(TVDENOISE_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+if(TVDENOISE_INSTALL)
+  include(src/cmake/install.cmake)
+endif()
+if(PROJECT_IS_TOP_LEVEL AND TVDENOISE_BUILD_PROGRAM)
+  include(src/cmake/debian_package.cmake)
 endif()

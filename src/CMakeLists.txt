@@ -1,11 +1,3 @@
-# Debian's OpenCVConfig.cmake comes only with libopencv-dev, which pulls in every module.
-find_path(OpenCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
-foreach(module core imgproc)
-  find_library(OpenCV_${module}_LIBRARY opencv_${module} REQUIRED)
-endforeach()
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(OpenMP REQUIRED)
-
 tvdenoise_sources(library_sources runtime mesh fem solvers adapt imaging)
 add_library(tvdenoise STATIC ${library_sources})
 add_library(tvdenoise::tvdenoise ALIAS tvdenoise)
@@ -13,9 +5,9 @@ set_target_properties(tvdenoise PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_features(tvdenoise PUBLIC cxx_std_20)
 target_compile_options(tvdenoise PRIVATE -fno-math-errno -fno-trapping-math)
 target_include_directories(tvdenoise PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE .)
-target_include_directories(tvdenoise SYSTEM PUBLIC ${OpenCV_INCLUDE_DIR})
-target_link_libraries(tvdenoise PUBLIC ${OpenCV_core_LIBRARY}
-                      PRIVATE ${OpenCV_imgproc_LIBRARY} Eigen3::Eigen OpenMP::OpenMP_CXX)
+# Eigen is headers only, so users of the installed library do not need it.
+target_link_libraries(tvdenoise PUBLIC OpenCVModules::core
+                      PRIVATE OpenMP::OpenMP_CXX $<BUILD_INTERFACE:Eigen3::Eigen>)
 
 # One kernel source, compiled for each instruction set; solvers/kernels.cpp picks one at run time.
 function(add_kernels name lanes)
@@ -34,16 +26,16 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_kernels(avx512 16 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma)
 endif()
 
-# What the program and the tests link, to reach the private headers too.
-add_library(tvdenoise_internals INTERFACE)
-target_include_directories(tvdenoise_internals INTERFACE .)
-target_link_libraries(tvdenoise_internals INTERFACE tvdenoise ${OpenCV_imgproc_LIBRARY} Eigen3::Eigen
-                      OpenMP::OpenMP_CXX)
+if(TVDENOISE_BUILD_PROGRAM OR TVDENOISE_BUILD_TESTS)
+  # What the program and the tests link: the library with its private headers, and OpenCV's drawing and filters.
+  find_package(OpenCVModules REQUIRED COMPONENTS imgproc)
+  add_library(tvdenoise_internals INTERFACE)
+  target_include_directories(tvdenoise_internals INTERFACE .)
+  target_link_libraries(tvdenoise_internals INTERFACE tvdenoise OpenCVModules::imgproc OpenMP::OpenMP_CXX)
+endif()
 
 if(TVDENOISE_BUILD_PROGRAM)
-  foreach(folder benchmarks io cli)
-    if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-      add_subdirectory(${folder})
-    endif()
-  endforeach()
+  add_subdirectory(benchmarks)
+  add_subdirectory(io)
+  add_subdirectory(cli)
 endif()
