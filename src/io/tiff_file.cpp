@@ -20,12 +20,11 @@ std::string tiff_message(const char* format, va_list arguments) {
 }  // namespace
 
 TiffFile::TiffFile(const Descriptor& file, const std::string& mode, std::uint64_t end)
-    : file_(file), writing_(mode.starts_with('w')), end_(writing_ ? end : file.size()), tiff_(open(mode)) {
+    : file_(file),
+      writing_(mode.starts_with('w')),
+      end_(writing_ ? end : file.size()),
+      tiff_(open(mode), TIFFClose) {
   require(tiff_ != nullptr);
-}
-
-TiffFile::~TiffFile() {
-  TIFFClose(tiff_);
 }
 
 TIFF* TiffFile::open(const std::string& mode) {
@@ -34,7 +33,7 @@ TIFF* TiffFile::open(const std::string& mode) {
     try {
       const auto got = static_cast<tmsize_t>(self.file_.read_at(self.position_, buffer, count));
       self.position_ += got;
-      self.read_past_end_ = got < count;
+      if (got < count && !self.writing_) self.read_past_end_ = true;
       return got;
     } catch (const std::system_error& error) {
       self.system_error_ = error.code();
@@ -84,7 +83,8 @@ TIFF* TiffFile::open(const std::string& mode) {
 }
 
 void TiffFile::require(bool succeeded) const {
-  if (succeeded && !lost_pixels_) return;
+  // libtiff passes over a directory that the end of the file cuts short, and so over the pages after it.
+  if (succeeded && !lost_pixels_ && !read_past_end_) return;
   if (system_error_) throw std::system_error(system_error_);
   if (writing_) throw Error("cannot be written: " + message_);
   if (read_past_end_) throw_truncated();

@@ -3,6 +3,7 @@
 #include <tiffio.h>
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <system_error>
 
@@ -17,24 +18,24 @@ class TiffFile {
   TiffFile(const Descriptor& file, const std::string& mode, std::uint64_t end = 0);
   TiffFile(const TiffFile&) = delete;
   TiffFile& operator=(const TiffFile&) = delete;
-  ~TiffFile();
 
-  [[nodiscard]] TIFF* get() const { return tiff_; }
+  [[nodiscard]] TIFF* get() const { return tiff_.get(); }
   [[nodiscard]] const Descriptor& descriptor() const { return file_; }
 
   /// A tag with a single value, or its default.
   template <typename Value>
   [[nodiscard]] Value field(std::uint32_t tag, Value otherwise = {}) const {
-    TIFFGetFieldDefaulted(tiff_, tag, &otherwise);
+    TIFFGetFieldDefaulted(get(), tag, &otherwise);
     return otherwise;
   }
 
   template <typename... Values>
   void set(std::uint32_t tag, Values... values) const {
-    require(TIFFSetField(tiff_, tag, values...) != 0);
+    require(TIFFSetField(get(), tag, values...) != 0);
   }
 
-  /// Throws the cause of the last failure if `succeeded` is false, or if a codec has made up pixels.
+  /// Throws the cause of the last failure if `succeeded` is false, if the file has proved too short, or if a
+  /// codec has made up pixels.
   void require(bool succeeded) const;
 
   /// Makes libtiff take `end` for the end of the file, and so put there what it writes next. Returns the
@@ -52,7 +53,7 @@ class TiffFile {
   std::error_code system_error_;
   bool read_past_end_ = false;
   bool lost_pixels_ = false;
-  TIFF* tiff_;
+  std::unique_ptr<TIFF, void (*)(TIFF*)> tiff_;
 };
 
 }  // namespace tvdenoise::io

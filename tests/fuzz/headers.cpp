@@ -1,0 +1,30 @@
+// The parsers of PNG, JPEG, WebP, BMP and PNM structure, and of stack descriptions.
+
+#include <cstdint>
+#include <cstdlib>
+
+#include "io/header.hpp"
+#include "io/stack_description.hpp"
+#include "tvdenoise/errors.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace tvdenoise;
+  const std::string_view file(reinterpret_cast<const char*>(data), size);
+  const auto format = io::format_of_content(file.substr(0, io::kSignatureBytes));
+  if (!format || format == io::Format::tiff) {
+    io::promised_planes(std::string(file), 1 + size % 7);
+    if (io::channel_of_each_plane(std::string(file), 12).size() != 12) std::abort();
+    return 0;
+  }
+  try {
+    const io::Header header = io::read_header(*format, file);
+    if (header.layout.width < 1 || header.layout.height < 1 || header.layout.full_scale() < 1) std::abort();
+    if (header.own_decoder && header.layout.pixel_count() < 1 << 16) {
+      const cv::Mat pixels = header.own_decoder(file);
+      if (pixels.cols != header.layout.width || pixels.type() != header.layout.mat_type()) std::abort();
+    }
+  } catch (const Error&) {
+    return 0;  // refusing is right
+  }
+  return 0;
+}

@@ -1,0 +1,29 @@
+// A file all the way through the reader, and through the writer into TIFF and PNG.
+
+#include <cstdint>
+#include <cstdlib>
+
+#include "io/image_writer.hpp"
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace tvdenoise;
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  if (io::format_of_content(bytes) != io::Format::tiff) return 0;
+  const io::Descriptor file = io::Descriptor::scratch();
+  file.write(bytes);
+  try {
+    io::ImageReader reader("/proc/self/fd/" + std::to_string(file.number()), 1 << 12);
+    for (const io::Format format : {io::Format::tiff, io::Format::png}) {
+      io::ImageWriter writer("-", format, reader);  // never committed
+      for (const std::size_t plane : writer.planes()) {
+        io::Image image = reader.read(plane);
+        if (image.pixels.cols != image.layout.width || image.pixels.type() != image.layout.mat_type())
+          std::abort();
+        writer.write(std::move(image));
+      }
+    }
+  } catch (const io::FileError&) {
+    return 0;  // refusing is right
+  }
+  return 0;
+}
