@@ -16,9 +16,9 @@ using mesh::kBlockSide;
 constexpr double kMebibyte = 1 << 20;
 constexpr double kFixedBytes = 8 * kMebibyte;
 /// Taller strips only lose the cache; lower ones spend too much on their halos.
-constexpr double kFastestPixels = 1.5e6;
-constexpr int kFastestRowsPerHalo = 6;
-constexpr double kDefaultWorkingBytes = 480 * kMebibyte;
+constexpr double kFastestSamples = 6e5;
+constexpr int kFastestRowsPerHalo = 5;
+constexpr double kDefaultWorkingBytes = 640 * kMebibyte;
 /// Of the worst case below. At this share strips stay within the tolerance of the whole image's solution.
 constexpr double kHaloShare = 0.16;
 /// Slots are 32-bit numbers.
@@ -61,7 +61,7 @@ StripPlan plan_strips(cv::Size size, const Parameters& parameters, std::optional
   // Strips are sized for the finest mesh. Where even the lowest strip has no room for that, it may still
   // have room for the mesh that the image needs.
   const int least_rows = std::max(kBlockSide, whole_blocks(halo / 2.0));
-  const double fastest = std::max(kFastestPixels / size.width, 1.0 * kFastestRowsPerHalo * halo);
+  const double fastest = std::max(kFastestSamples / parameters.model.channels / size.width, 1.0 * kFastestRowsPerHalo * halo);
   const double fitting = working / (columns * (use.per_pixel + 2 * use.per_triangle)) - kStripMargin;
   int rows = size.height;
   if (size.height > std::min(fitting, fastest + 2 * halo)) {

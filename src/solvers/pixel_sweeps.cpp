@@ -20,11 +20,13 @@ class PixelSweeper {
  public:
   explicit PixelSweeper(Grid& grid) : grid_(grid), changes_(grid.rows()) {}
 
-  /// Returns the mean squared change of the upper triangles' means.
+  /// See Advance. The change is that of the upper triangles.
   double advance(int first_sweep, int sweeps, bool measures) {
+    std::vector<Impedances> steps(sweeps);
+    for (int sweep = 0; sweep < sweeps; ++sweep) steps[sweep] = impedances(first_sweep + sweep);
     wavefront(grid_.rows(), grid_.columns(), sweeps, [&](int sweep, int y, Half half) {
-      if (first_sweep + sweep == 0 && half == Half::lower) start_row(y);
-      visit(first_sweep + sweep, y, half, kRelaxation, measures && sweep == sweeps - 1);
+      if (first_sweep + sweep == 0 && half == Half::lower) start_row(y, steps[0].now);
+      visit(steps[sweep], y, half, kRelaxation, measures && sweep == sweeps - 1);
     });
     const double upper_area = 0.5 * grid_.rows() * grid_.columns();
     return std::accumulate(changes_.begin(), changes_.end(), 0.0) / (upper_area * grid_.model().channels);
@@ -32,16 +34,23 @@ class PixelSweeper {
 
   /// A last sweep, relaxed by a half, averages what the lower and the upper triangles make of each side.
   void finish(int sweep) {
+    const Impedances step = impedances(sweep);
     wavefront(grid_.rows(), grid_.columns(), 1, [&](int /*sweep*/, int y, Half half) {
-      visit(sweep, y, half, 0.5F, false);
-      if (half == Half::upper) finish_row(y, sweep);
+      visit(step, y, half, 0.5F, false);
+      if (half == Half::upper) finish_row(y, step);
     });
   }
 
  private:
-  [[nodiscard]] float impedance(int sweep) const {
-    return initial_impedance(static_cast<float>(grid_.model().weakest_alpha()), 1) *
-           step_scale(grid_.model().alpha, sweep);
+  struct Impedances {
+    float now = 0;
+    float next = 0;
+  };
+
+  [[nodiscard]] Impedances impedances(int sweep) const {
+    const Model& model = grid_.model();
+    const float first = initial_impedance(static_cast<float>(model.weakest_alpha()), 1);
+    return {first * step_scale(model.alpha, sweep), first * step_scale(model.alpha, sweep + 1)};
   }
 
   /// Calls `convert(first, second)` on the two numbers of each side of one kind in a row.
@@ -58,8 +67,8 @@ class PixelSweeper {
     }
   }
 
-  void start_row(int y) {
-    const auto to_wave = [z = impedance(0)](float& value, float flux) { value += z * flux; };
+  void start_row(int y, float z) {
+    const auto to_wave = [z](float& value, float flux) { value += z * flux; };
     convert_sides(Grid::kDiagonal, y, to_wave);
     convert_sides(Grid::kLeft, y, to_wave);
     convert_sides(Grid::kTop, y + 1, to_wave);
@@ -67,9 +76,8 @@ class PixelSweeper {
     for (int c = 0; c < grid_.model().channels; ++c) std::fill_n(grid_.means(y, c), grid_.columns(), 0.0F);
   }
 
-  void finish_row(int y, int sweep) {
-    const float z = impedance(sweep);
-    const auto from_waves = [z, admittance = 1 / (z + impedance(sweep + 1))](float& in, float& out) {
+  void finish_row(int y, Impedances step) {
+    const auto from_waves = [z = step.now, admittance = 1 / (step.now + step.next)](float& in, float& out) {
       const float flux = (in - out) * admittance;
       in = out + z * flux;
       out = flux;
@@ -78,8 +86,8 @@ class PixelSweeper {
     if (y == grid_.rows() - 1) convert_sides(Grid::kTop, y + 1, from_waves);
   }
 
-  void visit(int sweep, int y, Half half, float relaxation, bool measures) {
-    const float z = impedance(sweep);
+  void visit(Impedances impedance, int y, Half half, float relaxation, bool measures) {
+ const float z = impedance.now;
     const SideRun in = grid_.side_run(Grid::kIncoming, y, half);
     const SideRun out = grid_.side_run(Grid::kOutgoing, y, half);
     if (half == Half::lower) {
@@ -87,7 +95,7 @@ class PixelSweeper {
       reflect_right_and_top(y, z);
       return;
     }
-    const float both = z + impedance(sweep + 1);
+    const float both = z + impedance.next;
     const PixelStep step{z, (1 - relaxation) * both / (2 * z), relaxation * both};
     const float change =
         kernels_.sweep_pixels(grid_.run(y), out, in, step, measures ? grid_.means(y, 0) : nullptr);

@@ -15,11 +15,10 @@ namespace {
 
 constexpr int kLanes = TVDENOISE_LANES;
 using Floats = float __attribute__((vector_size(4 * kLanes)));
-using Ints = std::int32_t __attribute__((vector_size(4 * kLanes)));
 
-template <class Vector = Floats, class Scalar>
-inline Vector load(const Scalar* from) {
-  Vector vector;
+
+inline Floats load(const float* from) {
+  Floats vector;
   __builtin_memcpy(&vector, from, sizeof vector);
   return vector;
 }
@@ -78,10 +77,14 @@ inline Floats rough_inverse_root(Floats x) { return 1.0F / root(x); }
 // clang-format on
 
 inline Floats gather(const float* from, const std::int32_t* indices) {
+#if TVDENOISE_LANES == 16
+  return _mm512_mask_i32gather_ps(Floats{}, kAllLanes, _mm512_loadu_si512(indices), from, sizeof(float));
+#else
   Floats vector;
 #pragma GCC unroll 16
   for (int lane = 0; lane < kLanes; ++lane) vector[lane] = from[indices[lane]];
   return vector;
+#endif
 }
 
 }  // namespace

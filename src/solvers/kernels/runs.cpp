@@ -15,12 +15,20 @@ inline void store_sides(const SideRun& run, int channel, int t, const Sides& sid
   for (int i = 0; i < 3; ++i) store(run.side[i] + channel * run.stride + t, sides.side[i]);
 }
 
-/// Replaces the stored means and returns |T| times their squared change, in the unscaled channel's units.
-inline Floats exchange_means(const TriangleRun& run, float* means, int channel, int t, Floats mean) {
-  float* stored = means + channel * run.stride + t;
-  const Floats change = mean - load(stored);
-  store(stored, mean);
-  return run.share[channel] * load(run.area + t) * change * change;
+/// The fluxes of one channel after the triangle's turn. With `means`, it also records Pi_h u there, and adds
+/// |T| times its squared change, in the unscaled channel's units, to `change`.
+inline Sides settle(const TriangleRun& run, int channel, int t, const Sides& in, const Planar& dual, Floats gain,
+                    Floats impedance, float* means, Floats& change) {
+  const std::ptrdiff_t at = channel * run.stride + t;
+  const Floats mean_in = total(in) * kThird;
+  const Floats mean_flux = gain * (mean_in - load(run.data + at));
+  if (means != nullptr) {
+    const Floats mean = mean_in - impedance * mean_flux;
+    const Floats moved = mean - load(means + at);
+    store(means + at, mean);
+    change += run.share[channel] * load(run.area + t) * moved * moved;
+  }
+  return fluxes_of(dual, mean_flux);
 }
 
 // The structs are passed by value so that stores cannot alias them.
@@ -39,16 +47,13 @@ template <int Channels, bool Keeps>
     for (int c = 0; c < Channels; ++c) waves[c] = load_sides(in, c, t);
     shrink(waves, load(run.radius + t), impedance, half_admittance, dual);
     for (int c = 0; c < Channels; ++c) {
-      const Floats mean = total(waves[c]) * kThird;
-      const Floats mean_flux = gain[c] * (mean - load(run.data + c * run.stride + t));
-      const Sides flux = fluxes_of(dual[c], mean_flux);
+      const Sides flux = settle(run, c, t, waves[c], dual[c], all(gain[c]), impedance, means, change);
       if constexpr (Keeps) {
         const Sides old = load_sides(out, c, t);
         for (int i = 0; i < 3; ++i) waves[c].side[i] += step.keep * (old.side[i] - waves[c].side[i]);
       }
       for (int i = 0; i < 3; ++i) waves[c].side[i] -= step.gain * flux.side[i];
       store_sides(out, c, t, waves[c]);
-      if (means != nullptr) change += exchange_means(run, means, c, t, mean - impedance * mean_flux);
     }
   }
   return sum(change);
@@ -78,13 +83,10 @@ template <int Channels>
     shrink(waves, load(run.radius + t), impedance, 0.5F / impedance, dual);
     for (int c = 0; c < Channels; ++c) {
       const Floats gain = mean_flux_gain(run.alpha * run.share[c] * load(run.area + t), impedance);
-      const Floats mean = total(waves[c]) * kThird;
-      const Floats mean_flux = gain * (mean - load(run.data + c * run.stride + t));
-      const Sides flux = fluxes_of(dual[c], mean_flux);
+      const Sides flux = settle(run, c, t, waves[c], dual[c], gain, impedance, means, change);
       for (int i = 0; i < 3; ++i) arrived[c].side[i] -= round_trip.side[i] * flux.side[i];
       store_sides(mesh.waves, c, t, arrived[c]);
       store_sides(mesh.fluxes, c, t, flux);
-      if (means != nullptr) change += exchange_means(run, means, c, t, mean - impedance * mean_flux);
     }
   }
   return sum(change);
