@@ -92,8 +92,8 @@ std::string help_text() {
   std::string text =
       "Usage: " + join(usage_lines(), "\n       ") + "\n\n" + program_description() + "\n\nExamples:\n";
   std::size_t widest = 0;
-  for (const Example& example : examples()) widest = std::max(widest, example.command.size());
-  for (const Example& example : examples()) {
+  for (const UsageExample& example : examples()) widest = std::max(widest, example.command.size());
+  for (const UsageExample& example : examples()) {
     text += "  " + example.command + std::string(widest + 2 - example.command.size(), ' ') + example.purpose +
             "\n";
   }
@@ -114,7 +114,7 @@ std::string man_page() {
   for (const OptionGroup& group : option_groups())
     text += ".SS\n" + roff(group.title) + roff_options(group.options);
   text += ".SH BENCHMARK OPTIONS\n" + roff_options(benchmark_options()) + ".SH EXAMPLES\n";
-  for (const Example& example : examples())
+  for (const UsageExample& example : examples())
     text += ".TP\n.B\n" + roff(example.command) + roff(example.purpose);
   return text + ".SH EXIT STATUS\n" + roff(exit_code_description());
 }

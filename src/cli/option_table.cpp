@@ -119,7 +119,7 @@ std::string program_description() {
          "Depth, transparency, stacks and metadata are kept. What you do not set is chosen from the image.";
 }
 
-std::vector<Example> examples() {
+std::vector<UsageExample> examples() {
   return {{"tvdenoise in.png out.png", "Choose all settings from the image"},
           {"tvdenoise in.jpg out.png --adaptive --strength 1.3", "The best picture, a little smoother"},
           {"tvdenoise in.png out.png --alpha 10 --adaptive", "Set the fidelity yourself"},

@@ -14,7 +14,7 @@ struct OptionGroup {
   boost::program_options::options_description options;
 };
 
-struct Example {
+struct UsageExample {
   std::string command;
   std::string purpose;
 };
@@ -23,7 +23,7 @@ std::vector<OptionGroup> option_groups();
 
 std::vector<std::string> usage_lines();
 std::string program_description();
-std::vector<Example> examples();
+std::vector<UsageExample> examples();
 std::string exit_code_description();
 
 }  // namespace tvdenoise::cli
