@@ -15,6 +15,8 @@ namespace tvdenoise::imaging {
 namespace {
 
 constexpr int kCropSide = 40;
+/// With fewer, the risk estimate is noisier than the typical alpha is wrong.
+constexpr std::size_t kFewestRiskCrops = 4;
 /// Below what floats resolve in data of range 1.
 constexpr double kLeastSigma = 1e-8;
 /// Alpha is sought within a factor of five of the typical one.
@@ -23,13 +25,14 @@ constexpr int kMostAlphaSteps = 4;
 /// Large triangles smooth flat areas by themselves, which is worth this much of alpha times sigma.
 constexpr double kCoarseMeshFidelity = 0.2;
 
-/// A tenth of the image, within bounds, without the crops whose noise was clipped or padded away.
+/// A tenth of the image, within bounds, without the crops whose noise is clipped and so not Gaussian.
 std::vector<Planes> sample_crops(const PlaneSource& source) {
   constexpr double kFewestCrops = 12;
   constexpr double kMostCrops = 96;
   const cv::Size size = source.size();
   const double tenth = 0.1 * size.width * size.height / (kCropSide * kCropSide);
-  const cv::Rect centre((kCropSide - kBlockSide) / 2, (kCropSide - kBlockSide) / 2, kBlockSide, kBlockSide);
+  const cv::Rect centre((kCropSide - kNoiseBlockSide) / 2, (kCropSide - kNoiseBlockSide) / 2, kNoiseBlockSide,
+                        kNoiseBlockSide);
   std::vector<Planes> crops;
   for (const cv::Rect& square :
        spread_squares(size, kCropSide, static_cast<int>(std::clamp(tenth, kFewestCrops, kMostCrops)))) {
@@ -50,6 +53,23 @@ double total_slope(const Planes& planes, double sigma) {
 /// The best alpha times sigma for a typical photograph. Edge weights lower the total variation, and so alpha.
 double typical_fidelity(double edge_weight) {
   return 1.5 / std::sqrt(1 + 2 * edge_weight);
+}
+
+/// 0 for white noise, rising to 1 for noise that has lost half its finest detail to a camera or to JPEG.
+double processed_share(const NoiseShape& shape) {
+  return std::min(1.0, 2 * (1 - shape.back()));
+}
+
+/// Cameras and JPEG leave less noise in the flattest blocks, where it is measured, than elsewhere. These
+/// factors are empirical, from six camera pictures and from JPEG at quality 75.
+NoiseLevels typical_noise(NoiseLevels noise) {
+  const auto raise = [](NoiseShape& shape, double excess) {
+    const double factor = 1 + excess * processed_share(shape);
+    for (double& amplitude : shape) amplitude *= factor;
+  };
+  raise(noise.luma_shape, 0.2);
+  raise(noise.chroma_shape, 0.6);
+  return noise;
 }
 
 /// Walks downhill from step 0, and returns the vertex of the parabola through the last three steps.
@@ -89,21 +109,18 @@ double choose_chroma_weight(const PlaneSource& source, NoiseLevels noise) {
 
 double choose_alpha(const PlaneSource& source, NoiseLevels noise, MeshKind mesh, double chroma_weight,
                     double edge_weight) {
-  constexpr std::size_t kFewestRiskCrops = 4;
   const double sigma = std::max(noise.luma, kLeastSigma);
   double alpha = typical_fidelity(edge_weight) / sigma;
-  // Stein's estimate holds only for white noise. Correlated noise keeps the typical value.
-  if (noise.whiteness > 0 && noise.luma > kLeastSigma) {
-    const std::vector<Planes> crops = sample_crops(source);
-    if (crops.size() >= kFewestRiskCrops) {
-      const RiskEstimate risk(crops, noise, edge_weight);
-      const auto chroma = static_cast<float>(chroma_weight);
-      const double steps = least_risky_step([&](int step) {
-        return risk.mean_squared_error(
-            {alpha * std::pow(kAlphaStep, step), source.channels(), {1, chroma, chroma}});
-      });
-      alpha *= std::pow(kAlphaStep, steps * noise.whiteness);
-    }
+  const std::vector<Planes> crops = sample_crops(source);
+  if (noise.luma > kLeastSigma && crops.size() >= kFewestRiskCrops) {
+    const RiskEstimate risk(crops, typical_noise(noise), edge_weight);
+    const auto chroma = static_cast<float>(chroma_weight);
+    const double steps = least_risky_step([&](int step) {
+      return risk.mean_squared_error(
+          {alpha * std::pow(kAlphaStep, step), source.channels(), {1, chroma, chroma}});
+    });
+    // The level of processed noise is uncertain, and the risk is sensitive to it: go half way.
+    alpha *= std::pow(kAlphaStep, steps * (1 - processed_share(noise.luma_shape) / 2));
   }
   return mesh == MeshKind::uniform ? alpha : alpha + kCoarseMeshFidelity / sigma;
 }
@@ -119,14 +136,6 @@ bool is_oversmoothed(double removed, const Parameters& parameters) {
   const bool far_too_small =
       parameters.model.alpha * noise.luma < typical_fidelity(parameters.edge_weight) / 20;
   return removed > std::max((far_too_small ? 1 : 2) * sigma, kVisible);
-}
-
-bool is_oversmoothed(double removed, NoiseLevels noise, int channels) {
-  Parameters parameters;
-  parameters.noise = noise;
-  parameters.model.channels = channels;
-  parameters.model.alpha = 1e12;
-  return is_oversmoothed(removed, parameters);
 }
 
 }  // namespace tvdenoise::imaging

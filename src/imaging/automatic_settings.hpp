@@ -26,6 +26,5 @@ double choose_alpha(const PlaneSource& source, NoiseLevels noise, MeshKind mesh,
 
 /// Whether a result that differs from its input by `removed` (RMS per sample) lost far more than the noise.
 bool is_oversmoothed(double removed, const Parameters& parameters);
-bool is_oversmoothed(double removed, NoiseLevels noise, int channels);
 
 }  // namespace tvdenoise::imaging

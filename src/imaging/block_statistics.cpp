@@ -9,8 +9,8 @@
 namespace tvdenoise::imaging {
 namespace {
 
-using Block = Eigen::Matrix<float, kBlockSide, kBlockSide, Eigen::RowMajor>;
-constexpr int kBlockSamples = kBlockSide * kBlockSide;
+using Block = Eigen::Matrix<float, kNoiseBlockSide, kNoiseBlockSide, Eigen::RowMajor>;
+constexpr int kBlockSamples = kNoiseBlockSide * kNoiseBlockSide;
 
 struct CosineBasis {
   Block transform;  ///< Orthonormal DCT-II.
@@ -19,10 +19,10 @@ struct CosineBasis {
   std::array<int, kRings> sizes{};
 
   CosineBasis() {
-    for (int i = 0; i < kBlockSide; ++i) {
-      for (int j = 0; j < kBlockSide; ++j) {
-        transform(i, j) = static_cast<float>(std::sqrt((i == 0 ? 1.0 : 2.0) / kBlockSide) *
-                                             std::cos(std::numbers::pi * i * (j + 0.5) / kBlockSide));
+    for (int i = 0; i < kNoiseBlockSide; ++i) {
+      for (int j = 0; j < kNoiseBlockSide; ++j) {
+        transform(i, j) = static_cast<float>(std::sqrt((i == 0 ? 1.0 : 2.0) / kNoiseBlockSide) *
+                                             std::cos(std::numbers::pi * i * (j + 0.5) / kNoiseBlockSide));
         const double radius = std::hypot(i, j);
         for (int ring = 0; ring < kRings; ++ring) {
           const bool inside = kRingLimits[ring] <= radius && radius < kRingLimits[ring + 1];
@@ -47,19 +47,19 @@ float share_equal_to(const Block& samples, float value) {
 }
 
 float share_level(const Block& samples) {
-  constexpr int kCompared = kBlockSamples - kBlockSide;
+  constexpr int kCompared = kBlockSamples - kNoiseBlockSide;
   const float* sample = samples.data();
   int count = 0;
   for (int i = 0; i < kCompared; ++i) {
-    count +=
-        static_cast<int>(sample[i] == sample[i + 1]) & static_cast<int>(sample[i] == sample[i + kBlockSide]);
+    count += static_cast<int>(sample[i] == sample[i + 1]) &
+             static_cast<int>(sample[i] == sample[i + kNoiseBlockSide]);
   }
   return static_cast<float>(count) / kCompared;
 }
 
 /// Differences of 2 x 2 sums, because JPEG leaves those of single pixels far from Gaussian.
 float kurtosis_of_differences(const Block& samples) {
-  constexpr int kSums = kBlockSide - 1;
+  constexpr int kSums = kNoiseBlockSide - 1;
   constexpr int kPairs = kSums - 2;
   using Sums = Eigen::Array<float, kSums, kSums, Eigen::RowMajor>;
   using Differences = Eigen::Array<float, kPairs, kSums, Eigen::RowMajor>;
@@ -93,7 +93,7 @@ float BlockStatistics::mean_power(int first, int last, int skipped) const {
 
 BlockStatistics measure_block(const cv::Mat& block) {
   Block samples;
-  for (int y = 0; y < kBlockSide; ++y) std::copy_n(block.ptr<float>(y), kBlockSide, &samples(y, 0));
+  for (int y = 0; y < kNoiseBlockSide; ++y) std::copy_n(block.ptr<float>(y), kNoiseBlockSide, &samples(y, 0));
   const float lowest = samples.minCoeff();
   const float highest = samples.maxCoeff();
   BlockStatistics statistics;

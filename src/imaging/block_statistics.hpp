@@ -6,12 +6,16 @@
 
 namespace tvdenoise::imaging {
 
-constexpr int kBlockSide = 16;
+constexpr int kNoiseBlockSide = 16;
 
 /// Rings of a block's cosine spectrum, coarse to fine. Ring b holds the coefficients (i, j) with
 /// kRingLimits[b] <= |(i, j)| < kRingLimits[b + 1]; the mean and the two ramps are in none.
 constexpr int kRings = 6;
 constexpr std::array<double, kRings + 1> kRingLimits = {1.2, 2.5, 5, 8.5, 12, 16, 23};
+
+constexpr double ring_radius(int ring) {
+  return (kRingLimits[ring] + kRingLimits[ring + 1]) / 2;
+}
 
 /// The number of coefficients in each ring.
 const std::array<int, kRings>& ring_sizes();
@@ -35,7 +39,7 @@ struct BlockStatistics {
   [[nodiscard]] float mean_power(int first, int last, int skipped = -1) const;
 };
 
-/// `block` is CV_32F, kBlockSide square.
+/// `block` is CV_32F, kNoiseBlockSide square.
 BlockStatistics measure_block(const cv::Mat& block);
 
 /// Clipping ties many samples at an extreme; padding and filled-in holes tie neighbours.

@@ -112,17 +112,25 @@ double gaussian_evidence(const Blocks& blocks) {
 
 /// The exponent s of a decay like frequency^-s from one ring to another.
 double decay(const RingLevels& levels, int from, int to) {
-  const auto middle = [](int ring) { return (kRingLimits[ring] + kRingLimits[ring + 1]) / 2; };
-  return std::log(levels[from] / levels[to]) / std::log(middle(to) / middle(from));
+  return std::log(levels[from] / levels[to]) / std::log(ring_radius(to) / ring_radius(from));
+}
+
+/// The two finest rings together if they agree, and else the finest, which holds the least texture. But where
+/// a level spectrum drops only at its very end, light compression has taken that ring's noise.
+double white_level(const RingLevels& levels) {
+  const double finest =
+      std::min(std::sqrt((2 * levels[4] * levels[4] + levels[5] * levels[5]) / 3), 1.05 * levels[5]);
+  const double cut_off =
+      evidence(decay(levels, 2, 4), 0.3, 0.15) * evidence(levels[4] / levels[5], 1.1, 1.25);
+  return std::lerp(finest, levels[4], cut_off);
 }
 
 /// Moves from the white level to `correlated` as far as the spectrum cannot be a scene's. Scenes decay about
 /// like 1 / frequency throughout. Noise that was demosaiced, resampled or compressed is level at low
 /// frequencies and then falls faster.
 double noise_level(const RingLevels& levels, double correlated, double gaussian) {
-  const double white =
-      std::min(std::sqrt((2 * levels[4] * levels[4] + levels[5] * levels[5]) / 3), 1.05 * levels[5]);
-  if (*std::min_element(levels.begin(), levels.end()) <= 0) return white;
+  if (*std::min_element(levels.begin(), levels.end()) <= 0) return 0;
+  const double white = white_level(levels);
   const double level_start = evidence(decay(levels, 0, 2), 0.45, 0.25);
   const double steep_end =
       evidence(std::max({decay(levels, 1, 3), decay(levels, 2, 4), decay(levels, 3, 5)}), 1.0, 1.3);
@@ -131,6 +139,14 @@ double noise_level(const RingLevels& levels, double correlated, double gaussian)
   const double beyond_chance = evidence(correlated / white, 1.15, 1.35);
   const double trust = beyond_chance * std::max(level_start, std::max(steep_end, bend) * gaussian);
   return white * std::pow(correlated / white, trust);
+}
+
+/// What a ring holds above the noise's level is texture, and a little below it is chance.
+NoiseShape noise_shape(const RingLevels& levels, double sigma) {
+  NoiseShape shape = kWhiteNoise;
+  for (int ring = 0; ring < kRings && sigma > 0; ++ring)
+    shape[ring] = std::min(1.0, 1.05 * levels[ring] / sigma);
+  return shape;
 }
 
 /// For images too small or too narrow for blocks: the median second difference along the longer side.
@@ -162,7 +178,7 @@ NoiseLevels estimate_without_blocks(const PlaneSource& source) {
 }  // namespace
 
 NoiseLevels estimate_noise(const PlaneSource& source, int sample_blocks) {
-  const std::vector<cv::Rect> squares = spread_squares(source.size(), kBlockSide, sample_blocks);
+  const std::vector<cv::Rect> squares = spread_squares(source.size(), kNoiseBlockSide, sample_blocks);
   if (squares.size() < kFewestBlocks) return estimate_without_blocks(source);
   Blocks luma;
   Blocks chroma;
@@ -180,13 +196,14 @@ NoiseLevels estimate_noise(const PlaneSource& source, int sample_blocks) {
   // texture.
   const double trend = levels[3] > 0 ? levels[2] * levels[2] / levels[3] : 0;
   noise.luma = noise_level(levels, std::min(levels[1], trend), gaussian);
-  noise.whiteness = levels[5] > 0 ? evidence(std::max(levels[4], noise.luma) / levels[5], 1.3, 1.15) : 0;
+  noise.luma_shape = noise_shape(levels, noise.luma);
   if (!chroma.empty()) {
     // Cameras and JPEG smooth chroma far more than luma, and scenes have little fine chroma to mistake for
     // it.
     keep_noisy_blocks(chroma);
     const RingLevels chroma_levels = ring_levels(chroma);
     noise.chroma = noise_level(chroma_levels, std::sqrt(chroma_levels[0] * chroma_levels[1]), gaussian);
+    noise.chroma_shape = noise_shape(chroma_levels, noise.chroma);
   }
   return noise;
 }

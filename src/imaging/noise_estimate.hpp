@@ -1,16 +1,23 @@
 #pragma once
 
+#include <array>
+
+#include "imaging/block_statistics.hpp"
 #include "imaging/plane_source.hpp"
 
 namespace tvdenoise::imaging {
+
+/// The noise's amplitude in each ring of the spectrum, as a share of its level.
+using NoiseShape = std::array<double, kRings>;
+constexpr NoiseShape kWhiteNoise = {1, 1, 1, 1, 1, 1};
 
 /// Standard deviations in the units of the planes. For correlated noise each is that of the white noise with
 /// the same power at wavelengths near 8 pixels, which needs about the same smoothing.
 struct NoiseLevels {
   double luma = 0;
   double chroma = 0;  ///< Of each chroma plane; 0 for one plane.
-  /// 1 if the luma noise is independent from pixel to pixel, 0 if it is correlated or nothing is known.
-  double whiteness = 0;
+  NoiseShape luma_shape = kWhiteNoise;
+  NoiseShape chroma_shape = kWhiteNoise;
 
   /// What a chroma edge must stand out from. Chroma that is quieter than luma is usually blocky.
   [[nodiscard]] double chroma_for_edges() const { return chroma > luma ? chroma : luma; }

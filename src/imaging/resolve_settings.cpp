@@ -19,7 +19,8 @@ double to_digits(double value, int digits = 4) {
   return value;
 }
 
-void resolve_poisson_noise(ImagePlanes& planes, Settings& settings) {
+/// Returns the standard deviation that the noise then has in the planes, by the model.
+double resolve_poisson_noise(ImagePlanes& planes, Settings& settings) {
   const auto gain = [&] { return *settings.gain / planes.span(); };
   const auto offset = [&] { return (*settings.offset - planes.low()) / planes.span(); };
   if (!settings.gain || !settings.offset) {
@@ -29,15 +30,20 @@ void resolve_poisson_noise(ImagePlanes& planes, Settings& settings) {
     if (!settings.gain) settings.gain = to_digits(noise.gain * planes.span());
     if (!settings.offset) settings.offset = to_digits(planes.low() + noise.offset * planes.span(), 6);
   }
-  planes.stabilise({gain(), offset()});
+  const PoissonNoise noise{gain(), offset()};
+  const double sigma = stabilised_sigma(planes, noise);
+  planes.stabilise(noise);
+  return sigma / (noise.stabilise(1) - noise.stabilise(0));
 }
 
-NoiseLevels resolve_noise_levels(const ImagePlanes& planes, Settings& settings) {
+NoiseLevels resolve_noise_levels(const ImagePlanes& planes, double least_sigma, Settings& settings) {
   const bool colour = planes.channels() > 1;
   NoiseLevels noise;
   if (!settings.alpha || !settings.sigma) {
     noise = estimate_noise(planes, settings.alpha ? kQuickNoiseSample : kThoroughNoiseSample);
   }
+  noise.luma = std::max(noise.luma, least_sigma);
+  noise.chroma = std::max(noise.chroma, least_sigma);
   if (!colour) settings.chroma_sigma.reset();
   if (colour && !settings.chroma_sigma)
     settings.chroma_sigma = settings.sigma.value_or(to_digits(noise.chroma * planes.span()));
@@ -65,8 +71,10 @@ ResolvedSettings resolve_settings(ImagePlanes& planes, double intensity, const S
                                   const Options& options) {
   Settings settings = given;
   const bool automatic = !given.alpha;
-  if (options.noise == NoiseKind::poisson) resolve_poisson_noise(planes, settings);
-  const NoiseLevels noise = resolve_noise_levels(planes, settings);
+  // The transform overcorrects below a photon a pixel, so the flattest blocks understate the noise there.
+  const double least_sigma =
+      options.noise == NoiseKind::poisson ? resolve_poisson_noise(planes, settings) : 0;
+  const NoiseLevels noise = resolve_noise_levels(planes, least_sigma, settings);
 
   if (planes.channels() == 1) settings.chroma_weight.reset();
   if (planes.channels() > 1 && !settings.chroma_weight)

@@ -9,14 +9,13 @@
 
 namespace tvdenoise::imaging {
 
-/// Stein's unbiased estimate of the denoiser's mean squared error under white noise, which needs no clean
-/// image:
-///     |u - g|^2 + 2 sigma^2 div u(g) - sigma^2   per sample.
-/// The divergence is measured by how u follows a random nudge of g (Ramani, Blu and Unser's Monte-Carlo
-/// SURE).
+/// Stein's unbiased estimate of the denoiser's mean squared error, which needs no clean image:
+///     |u - g|^2 + 2 b . u'(g) b - |b|^2   per sample,
+/// for a random b with the noise's spectrum. The derivative is measured by nudging g along b (Ramani, Blu and
+/// Unser's Monte-Carlo SURE).
 class RiskEstimate {
  public:
-  /// `crops` are squares of one size, more than 2 kCropMargin wide.
+  /// `crops` are squares of one even size, more than 2 kCropMargin wide.
   RiskEstimate(const std::vector<Planes>& crops, NoiseLevels noise, double edge_weight);
 
   /// Of the model's minimiser on the pixel mesh.
@@ -30,7 +29,7 @@ class RiskEstimate {
   Planes data_;
   cv::Mat weights_;
   int side_;
-  NoiseLevels noise_;
+  double sigma_;
 };
 
 }  // namespace tvdenoise::imaging

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <opencv2/core.hpp>
 #include <vector>
 
 #include "imaging/block_statistics.hpp"
@@ -35,17 +36,20 @@ void transform_samples(cv::Mat& samples, Function function) {
   }
 }
 
+/// Luma is the sum of the channels over sqrt(3), and its variance is the mean of theirs.
+double luma_gain(const PlaneSource& source) {
+  return std::sqrt(source.channels());
+}
+
 /// The variance is affine in the signal, so a block's finest rings hold the variance at the block's mean.
 std::vector<VarianceSample> sample_variances(const PlaneSource& source) {
-  // Luma is the sum of the channels over sqrt(3), and its variance is the mean of theirs.
-  const double luma_gain = std::sqrt(source.channels());
   std::vector<VarianceSample> samples;
   std::vector<double> textures;
-  for (const cv::Rect& square : spread_squares(source.size(), kBlockSide, 4 * kThoroughNoiseSample)) {
+  for (const cv::Rect& square : spread_squares(source.size(), kNoiseBlockSide, 4 * kThoroughNoiseSample)) {
     const BlockStatistics block = measure_block(source.read(square).front());
     // Ties at the top are saturation. Ties at the bottom are not: they are pixels that caught no photon.
     if (block.share_at_highest > kTiesOfClipping) continue;
-    samples.push_back({block.mean / luma_gain, block.mean_power(4, 5)});
+    samples.push_back({block.mean / luma_gain(source), block.mean_power(4, 5)});
     textures.push_back(block.mean_power(1, 3) / (block.mean_power(4, 5) + kLeastVariance));
   }
   if (samples.empty()) return samples;
@@ -139,6 +143,17 @@ PoissonNoise estimate_poisson_noise(const PlaneSource& source, std::optional<dou
   }
   const double fitted_offset = offset ? *offset : fit_offset(samples, gain);
   return {fit_gain(samples, fitted_offset, gain).gain, fitted_offset};
+}
+
+double stabilised_sigma(const PlaneSource& source, const PoissonNoise& noise) {
+  const std::vector<cv::Rect> squares = spread_squares(source.size(), kNoiseBlockSide, kQuickNoiseSample);
+  double sum = 0;
+  for (const cv::Rect& square : squares) {
+    const double mean = cv::mean(source.read(square).front())[0] / luma_gain(source);
+    // Within 0.02 of the exact variance of the transformed counts.
+    sum += 1 - std::exp(-1.3 * std::max(0.0, (mean - noise.offset) / noise.gain));
+  }
+  return squares.empty() ? 1 : std::sqrt(sum / static_cast<double>(squares.size()));
 }
 
 }  // namespace tvdenoise::imaging

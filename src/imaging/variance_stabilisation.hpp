@@ -31,4 +31,7 @@ struct PoissonNoise {
 PoissonNoise estimate_poisson_noise(const PlaneSource& source, std::optional<double> gain = {},
                                     std::optional<double> offset = {});
 
+/// The RMS noise that the source's samples have once stabilised: 1, or less below three photons a pixel.
+double stabilised_sigma(const PlaneSource& source, const PoissonNoise& noise);
+
 }  // namespace tvdenoise::imaging

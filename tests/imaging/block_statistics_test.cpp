@@ -10,7 +10,7 @@ namespace {
 TEST_CASE("a cosine's power lies in its own ring") {
   const std::array<cv::Point, kRings> frequencies = {{{1, 1}, {0, 3}, {6, 2}, {7, 7}, {1, 15}, {15, 15}}};
   for (int ring = 0; ring < kRings; ++ring) {
-    cv::Mat block = cv::Mat::zeros(kBlockSide, kBlockSide, CV_32F);
+    cv::Mat block = cv::Mat::zeros(kNoiseBlockSide, kNoiseBlockSide, CV_32F);
     block.at<float>(frequencies[ring]) = 3;
     cv::idct(block, block);
     const BlockStatistics statistics = measure_block(block + 2);

@@ -46,7 +46,7 @@ TEST_CASE("white noise is measured over flat and busy scenes") {
       CAPTURE(leaves);
       const Planes noisy = {fallen_leaves(size, leaves) + white_noise(size, sigma, leaves + 1)};
       CHECK(noise_of(noisy).luma == within(0.06, sigma));
-      CHECK(noise_of(noisy).whiteness == 1);
+      for (const double share : noise_of(noisy).luma_shape) CHECK(share > 0.95);
       CHECK(estimate_noise(StoredPlanes(noisy)).luma == within(0.1, sigma));
     }
   }
@@ -59,7 +59,26 @@ TEST_CASE("correlated noise is measured by its power at low frequencies") {
     const NoiseLevels noise = noise_of({fallen_leaves(size, 100) + correlated_noise(size, 0.1, blur)});
     const double frequency = 2 * CV_PI / 8;
     CHECK(noise.luma == within(0.15, 0.1 * std::exp(-0.5 * std::pow(blur * frequency, 2))));
-    CHECK(noise.whiteness == 0);
+    CHECK(noise.luma_shape.back() < 0.5);
+  }
+}
+
+TEST_CASE("noise that went through JPEG's quantisation keeps its level") {
+  const cv::Size size(kEstimatedSide, kEstimatedSide);
+  for (const double finest_step : {0.15, 0.2, 0.4}) {
+    CAPTURE(finest_step);
+    cv::Mat noisy = fallen_leaves(size, 100) + white_noise(size, 0.05);
+    for (const cv::Rect& square : spread_squares(size, 8, size.area())) {
+      cv::Mat_<float> block = noisy(square);
+      cv::dct(block, block);
+      for (int k = 1; k < 64; ++k) {
+        const int frequency = k / 8 + k % 8;
+        const double step = finest_step * frequency / 14;
+        block(k / 8, k % 8) = static_cast<float>(step * std::round(block(k / 8, k % 8) / step));
+      }
+      cv::idct(block, block);
+    }
+    CHECK(noise_of({noisy}).luma == within(0.15, 0.05));
   }
 }
 

@@ -31,6 +31,8 @@ TEST_CASE("stabilised counts have variance 1, and their mean is restored without
     CAPTURE(photons);
     const auto [mean, variance] = stabilised_moments(noise, photons);
     CHECK(std::abs((noise.restore(mean) - noise.offset) / noise.gain - photons) < 0.02);
+    const cv::Mat level(16, 16, CV_32F, cv::Scalar(noise.offset + noise.gain * photons));
+    CHECK(std::abs(std::pow(stabilised_sigma(StoredPlanes(Planes{level}), noise), 2) - variance) < 0.02);
     if (photons >= 4) CHECK(variance == doctest::Approx(1).epsilon(0.005));
   }
 }
