@@ -1,6 +1,6 @@
 # The fixtures are made and checked with the codec libraries directly.
 find_package(ZLIB REQUIRED)
-set(fixture_libraries ${OpenCV_imgcodecs_LIBRARY} ${lcms2_LIBRARY} ZLIB::ZLIB)
+set(fixture_libraries ${OpenCVModules_imgcodecs_LIBRARY} ${lcms2_LIBRARY} ZLIB::ZLIB)
 add_test_folder(io tvdenoise_io ${fixture_libraries})
 add_test_folder(cli tvdenoise_cli ${fixture_libraries})
 target_compile_definitions(test_cli PRIVATE TVDENOISE_PROGRAM_FOLDER="$<TARGET_FILE_DIR:tvdenoise_program>")

@@ -5,7 +5,7 @@
 
 #include "cli/exit_code.hpp"
 #include "imaging/metrics.hpp"
-#include "io/conversion.hpp"
+#include "io/orientation.hpp"
 #include "io/pictures.hpp"
 #include "io/png_writer.hpp"
 #include "io/vtu.hpp"

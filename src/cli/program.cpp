@@ -50,7 +50,7 @@ int fail(int code, const std::string& message) {
 int run_program(const std::vector<std::string>& arguments) {
   catch_interrupts();
   std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then fails the write like a full disk
-  io::lift_opencv_size_limits();
+  io::prepare_opencv_decoder();
   try {
     return dispatch(arguments);
   } catch (const UsageError& error) {

@@ -7,8 +7,8 @@ foreach(name exiv2 lcms2 webp webpdemux webpmux)
   list(APPEND io_libraries ${${name}_LIBRARY})
 endforeach()
 # Loaded on first use (see opencv_decoder.cpp), by the name that the run-time package has too.
-find_library(OpenCV_imgcodecs_LIBRARY opencv_imgcodecs REQUIRED)
-file(REAL_PATH ${OpenCV_imgcodecs_LIBRARY} imgcodecs_file)
+find_package(OpenCVModules REQUIRED COMPONENTS imgcodecs)
+file(REAL_PATH ${OpenCVModules_imgcodecs_LIBRARY} imgcodecs_file)
 
 tvdenoise_sources(io_sources .)
 add_library(tvdenoise_io STATIC ${io_sources})

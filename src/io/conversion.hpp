@@ -11,7 +11,4 @@ Layout layout_in(Format format, const Layout& source);
 /// Brings an image into layout_in(format), and warns of what that loses.
 Image convert_for(Format format, Image image, Warnings& warnings);
 
-/// Applies the orientation to the pixels, and takes it out of the metadata.
-Image turned_upright(Image image);
-
 }  // namespace tvdenoise::io

@@ -59,6 +59,26 @@ std::string encode_exif(const Exiv2::ExifData& data, Exiv2::ByteOrder order) {
   return {blob.begin(), blob.end()};
 }
 
+std::string edited_exif(const std::string& block, const std::function<void(Exiv2::ExifData&)>& edit) {
+  std::string result = block;
+  with_exiv2([&] {
+    Exiv2::ExifData data;
+    const Exiv2::ByteOrder order = block.empty()
+                                       ? Exiv2::littleEndian
+                                       : Exiv2::ExifParser::decode(data, exiv2_bytes(block), block.size());
+    edit(data);
+    result = encode_exif(data, order);
+  });
+  return result;
+}
+
+void swap_exif_values(Exiv2::ExifData& data, const char* first, const char* second) {
+  if (find_exif(data, first) == nullptr || find_exif(data, second) == nullptr) return;
+  const Exiv2::Exifdatum kept = data[first];
+  data[first] = data[second].value();
+  data[second] = kept.value();
+}
+
 }  // namespace
 
 ExifFacts read_exif_facts(const std::string& block) {
@@ -85,36 +105,27 @@ ExifFacts read_exif_facts(const std::string& block) {
   return facts;
 }
 
-std::string upright_exif(const std::string& block, const std::optional<Resolution>& resolution) {
-  std::string result = block;
-  with_exiv2([&] {
-    Exiv2::ExifData data;
-    const Exiv2::ByteOrder order = block.empty()
-                                       ? Exiv2::littleEndian
-                                       : Exiv2::ExifParser::decode(data, exiv2_bytes(block), block.size());
-    const auto orientation = static_cast<int>(exif_number(data, "Exif.Image.Orientation", 1));
-    if (orientation == 1 && !resolution) return;
-    if (orientation != 1) {
-      data["Exif.Image.Orientation"] = std::uint16_t{1};
-      Exiv2::ExifThumb(data).erase();  // it would now lie on its side
-    }
-    const auto width = static_cast<std::uint32_t>(exif_number(data, "Exif.Photo.PixelXDimension", 0));
-    const auto height = static_cast<std::uint32_t>(exif_number(data, "Exif.Photo.PixelYDimension", 0));
-    if (swaps_axes(orientation) && width != 0) {
-      data["Exif.Photo.PixelXDimension"] = height;
-      data["Exif.Photo.PixelYDimension"] = width;
-    }
-    if (resolution) {
-      const auto fraction = [](double value) {
-        return Exiv2::URational(Exiv2::floatToRationalCast(static_cast<float>(value)));
-      };
-      data["Exif.Image.XResolution"] = fraction(resolution->x);
-      data["Exif.Image.YResolution"] = fraction(resolution->y);
-      data["Exif.Image.ResolutionUnit"] = static_cast<std::uint16_t>(resolution->absolute ? 2 : 1);
-    }
-    result = encode_exif(data, order);
+std::string exif_with_resolution(const std::string& block, const Resolution& resolution) {
+  return edited_exif(block, [&](Exiv2::ExifData& data) {
+    const auto fraction = [](double value) {
+      return Exiv2::URational(Exiv2::floatToRationalCast(static_cast<float>(value)));
+    };
+    data["Exif.Image.XResolution"] = fraction(resolution.x);
+    data["Exif.Image.YResolution"] = fraction(resolution.y);
+    data["Exif.Image.ResolutionUnit"] = std::uint16_t{RESUNIT_INCH};
   });
-  return result;
+}
+
+std::string upright_exif(const std::string& block) {
+  const int orientation = read_exif_facts(block).orientation;
+  if (orientation == 1) return block;
+  return edited_exif(block, [&](Exiv2::ExifData& data) {
+    data["Exif.Image.Orientation"] = std::uint16_t{1};
+    Exiv2::ExifThumb(data).erase();  // it would now lie on its side
+    if (!swaps_axes(orientation)) return;
+    swap_exif_values(data, "Exif.Photo.PixelXDimension", "Exif.Photo.PixelYDimension");
+    swap_exif_values(data, "Exif.Image.XResolution", "Exif.Image.YResolution");
+  });
 }
 
 std::string upright_xmp(const std::string& packet) {

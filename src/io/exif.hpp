@@ -31,9 +31,11 @@ struct ExifFacts {
 
 ExifFacts read_exif_facts(const std::string& block);
 
-/// The block for pixels that have been turned upright, with `resolution` in it if there is one.
-std::string upright_exif(const std::string& block, const std::optional<Resolution>& resolution);
+/// Makes a block if there is none.
+std::string exif_with_resolution(const std::string& block, const Resolution& resolution);
 
+/// The block, or the packet, for pixels that have been turned upright.
+std::string upright_exif(const std::string& block);
 std::string upright_xmp(const std::string& packet);
 
 /// The EXIF data of a classic TIFF file's first page as a block in the file's byte order.

@@ -13,6 +13,8 @@
 namespace tvdenoise::io {
 namespace {
 
+constexpr const char* kTooLargeToRead = "does not fit in memory; cut it into parts, or use a larger machine";
+
 template <typename Work>
 auto naming_failures(const std::filesystem::path& name, Work work) {
   try {
@@ -21,9 +23,11 @@ auto naming_failures(const std::filesystem::path& name, Work work) {
     throw FileError(name, error.what());
   } catch (const std::system_error& error) {
     throw FileError(name, "cannot be read: " + error.code().message());
+  } catch (const std::bad_alloc&) {
+    throw FileError(name, kTooLargeToRead);
   } catch (const cv::Exception& error) {
-    if (error.code == cv::Error::StsNoMem) throw std::bad_alloc();
-    throw FileError(name, "cannot be decoded: " + error.err);
+    throw FileError(name,
+                    error.code == cv::Error::StsNoMem ? kTooLargeToRead : "cannot be decoded: " + error.err);
   }
 }
 

@@ -1,11 +1,14 @@
 #include "io/image_writer.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "io/bmp.hpp"
+#include "io/byte_reader.hpp"
 #include "io/conversion.hpp"
 #include "io/exif.hpp"
 #include "io/jpeg_codec.hpp"
+#include "io/orientation.hpp"
 #include "io/png_writer.hpp"
 #include "io/pnm.hpp"
 #include "io/stack_description.hpp"
@@ -17,6 +20,12 @@ namespace {
 
 // Measured on photographs and on pure noise.
 constexpr std::uint64_t kWebpEncoderBytesPerPixel = 32;
+
+bool is_unusual_gamma(const NativeBlock& block) {
+  constexpr int kSrgbGamma = 45455;  // 100000 / 2.2
+  return block.name == "gAMA" && block.bytes.size() == 4 &&
+         std::abs(static_cast<double>(ByteReader(block.bytes).big_endian(4)) - kSrgbGamma) > 1000;
+}
 
 }  // namespace
 
@@ -65,16 +74,14 @@ void ImageWriter::drop_foreign_metadata(Metadata& metadata) {
   };
   const bool rich =
       format_ == Format::png || format_ == Format::jpeg || format_ == Format::tiff || format_ == Format::webp;
-  const bool has_resolution = metadata.resolution && metadata.resolution->absolute;
-  if (format_ == Format::webp && has_resolution)
-    metadata.exif = upright_exif(metadata.exif, metadata.resolution);
+
   if (!rich) {
     drop(metadata.exif, "EXIF");
     drop(metadata.xmp, "XMP");
   }
   if (!rich && format_ != Format::bmp) {
     drop(metadata.icc_profile, "ICC profile");
-    lose(has_resolution, "resolution");
+    lose(metadata.resolution && metadata.resolution->absolute, "resolution");
   }
   if (format_ != Format::jpeg && format_ != Format::tiff) drop(metadata.iptc, "IPTC");
   lose(std::any_of(metadata.native_blocks.begin(), metadata.native_blocks.end(),
@@ -82,6 +89,9 @@ void ImageWriter::drop_foreign_metadata(Metadata& metadata) {
                      return block.name == "tEXt" || block.name == "iTXt" || block.name == "\xFE";
                    }),
        "comments");
+  lose(metadata.icc_profile.empty() &&
+           std::any_of(metadata.native_blocks.begin(), metadata.native_blocks.end(), is_unusual_gamma),
+       "gamma");
   metadata.native_blocks.clear();
   if (const auto& tiff = metadata.tiff) {
     lose(!tiff->private_tags.empty() || is_imagej_description(tiff->description()) ||
@@ -114,6 +124,13 @@ void ImageWriter::write(Image image) {
       // Viewers differ in which formats' orientation they honour, so a new format gets upright pixels.
       image = turned_upright(std::move(image));
       drop_foreign_metadata(image.metadata);
+    }
+    // WebP has no field of its own for the resolution, and JPEG's holds only some values.
+    Metadata& metadata = image.metadata;
+    if (metadata.resolution && metadata.resolution->absolute &&
+        (format_ == Format::jpeg ? !fits_jfif(*metadata.resolution)
+                                 : format_ == Format::webp && !same_format_)) {
+      metadata.exif = exif_with_resolution(metadata.exif, *metadata.resolution);
     }
     if (tiff_) {
       tiff_->write(std::move(image), warnings_);

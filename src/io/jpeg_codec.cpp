@@ -65,16 +65,6 @@ struct GrowingJpeg : jpeg_destination_mgr {
   std::string bytes;
 };
 
-void set_jfif_density(jpeg_compress_struct& state, const Resolution& resolution) {
-  // JFIF holds 16-bit whole numbers; a wrong density is worse than none.
-  const double x = std::round(resolution.x);
-  const double y = std::round(resolution.y);
-  if (std::min(x, y) < 1 || std::max(x, y) > UINT16_MAX) return;
-  state.density_unit = resolution.absolute ? 1 : 0;
-  state.X_density = static_cast<UINT16>(x);
-  state.Y_density = static_cast<UINT16>(y);
-}
-
 void write_jpeg_metadata(jpeg_compress_struct& state, const Metadata& metadata, Warnings& warnings) {
   const auto write = [&](unsigned marker, std::string_view prefix, const std::string& bytes,
                          const char* name) {
@@ -103,6 +93,13 @@ void write_jpeg_metadata(jpeg_compress_struct& state, const Metadata& metadata, 
 }
 
 }  // namespace
+
+bool fits_jfif(const Resolution& resolution) {
+  const auto fits = [](double value) {
+    return value <= UINT16_MAX && std::abs(value - std::round(value)) < value / 1000;
+  };
+  return fits(resolution.x) && fits(resolution.y);
+}
 
 bool means_lost_pixels(std::string_view message) {
   // Stray bytes between segments are common in camera files, and harmless.
@@ -144,9 +141,11 @@ std::string encode_jpeg(const Image& image, int quality, Warnings& warnings) {
   state.optimize_coding = TRUE;
   if (quality >= kLeastQualityWithFullChroma)
     state.comp_info[0].h_samp_factor = state.comp_info[0].v_samp_factor = 1;
-  if (image.metadata.resolution) {
+  if (const auto& resolution = image.metadata.resolution; resolution && fits_jfif(*resolution)) {
     state.write_JFIF_header = TRUE;
-    set_jfif_density(state, *image.metadata.resolution);
+    state.density_unit = resolution->absolute ? 1 : 0;
+    state.X_density = static_cast<UINT16>(std::lround(resolution->x));
+    state.Y_density = static_cast<UINT16>(std::lround(resolution->y));
   }
   jpeg_start_compress(&state, TRUE);
   write_jpeg_metadata(state, image.metadata, warnings);

@@ -19,6 +19,9 @@ bool means_lost_pixels(std::string_view message);
 /// OpenCV would turn the inks into RGB by a rule that ignores the profile.
 cv::Mat decode_cmyk_jpeg(std::string_view file);
 
+/// Whether JPEG's own header, with its 16-bit whole numbers, holds this resolution to a part in a thousand.
+bool fits_jfif(const Resolution& resolution);
+
 /// 8-bit grey, RGB or CMYK.
 std::string encode_jpeg(const Image& image, int quality, Warnings& warnings);
 

@@ -8,6 +8,7 @@
 namespace tvdenoise::io {
 namespace {
 
+constexpr std::size_t kLongestJpegPadding = 1024;
 constexpr unsigned kEndOfImage = 0xD9;
 constexpr unsigned kJpegComment = 0xFE;
 constexpr unsigned kJpegProfileMarker = kJpegApp0 + 2;
@@ -81,7 +82,7 @@ Header read_jpeg_header(std::string_view file) {
       const auto number = static_cast<unsigned char>(segment.take(2)[0]);
       profile_parts[number] = segment.rest();
     } else if (marker == kJpegProfileMarker && segment.skip("MPF\0"sv)) {
-      header.warnings.emplace_back("its further pictures (previews, depth or gain maps) are not kept");
+      continue;  // the index of the pictures after the end
     } else if (marker == kJpegComment || ((marker & 0xF0) == kJpegApp0 && marker != kJpegAdobeMarker)) {
       metadata.native_blocks.push_back({std::string(1, static_cast<char>(marker)), std::string(data)});
       if (marker == kJpegPhotoshopMarker && segment.skip(kJpegPhotoshopPrefix)) {
@@ -90,6 +91,8 @@ Header read_jpeg_header(std::string_view file) {
     }
   }
   if (header.layout.width == 0) throw_damaged("it has no JPEG frame");
+  if (reader.rest().size() > kLongestJpegPadding)
+    header.warnings.emplace_back("what follows its main picture (previews, gain maps or video) is not kept");
   for (const auto& [number, part] : profile_parts) metadata.icc_profile += part;
   return header;
 }

@@ -81,7 +81,8 @@ cv::Mat decode_with_opencv(std::string_view file, const Header& header) {
   return pixels;
 }
 
-void lift_opencv_size_limits() {
+void prepare_opencv_decoder() {
+  const CapturedStderr first_use;
   setenv("OPENCV_IO_MAX_IMAGE_WIDTH", std::to_string(INT_MAX).c_str(), 1);
   setenv("OPENCV_IO_MAX_IMAGE_HEIGHT", std::to_string(INT_MAX).c_str(), 1);
   setenv("OPENCV_IO_MAX_IMAGE_PIXELS", std::to_string(LONG_MAX).c_str(), 1);

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <opencv2/imgproc.hpp>
 
-#include "io/conversion.hpp"
+#include "io/orientation.hpp"
 
 namespace tvdenoise::io {
 namespace {

@@ -70,6 +70,18 @@ TEST_CASE_FIXTURE(WriterFixture,
   CHECK(contains(warnings, "not kept in BMP: EXIF, XMP"));
 }
 
+TEST_CASE_FIXTURE(WriterFixture, "JPEG keeps a resolution that its own header cannot hold") {
+  TiffRecipe recipe;
+  recipe.more_tags = [](TIFF* tiff) {
+    TIFFSetField(tiff, TIFFTAG_XRESOLUTION, 254000.0);
+    TIFFSetField(tiff, TIFFTAG_YRESOLUTION, 25.4);
+  };
+  put_tiff(in, {random_pixels(CV_8U)}, recipe);
+  const io::Resolution resolution = converted("out.jpg").metadata.resolution.value();
+  CHECK(resolution.x == 254000);
+  CHECK(resolution.y == doctest::Approx(25.4));
+}
+
 TEST_CASE_FIXTURE(WriterFixture, "another format gets upright pixels, as OpenCV turns them") {
   for (int orientation = 1; orientation <= 8; ++orientation) {
     put_bytes(in, camera_jpeg(random_pixels(CV_8UC3), orientation));
@@ -86,6 +98,8 @@ TEST_CASE_FIXTURE(WriterFixture, "PNG keeps its text and gamma, and its older ki
   put_bytes(in, one_row_png({2, 1}, 8, 0, "ab", chunks));
   CHECK(converted("out.png").metadata.orientation == 3);
   CHECK(contains(bytes_of(scratch / "out.png"), chunks));
+  converted("out.tif");
+  CHECK(contains(warnings, "comments, gamma"));
 }
 
 TEST_CASE_FIXTURE(WriterFixture, "conversions scale samples and say what they lose") {
