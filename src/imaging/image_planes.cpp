@@ -35,15 +35,14 @@ void change_basis(const cv::Matx33f& matrix, Planes& planes, int y) {
 }  // namespace
 
 ImagePlanes::ImagePlanes(const cv::Mat& image, std::vector<int> channels, std::optional<int> opacity_channel)
-    : image_(image),
-      channels_(std::move(channels)),
-      opacity_channel_(opacity_channel),
-      range_(sample_range(samples(0))) {
-  for (int plane = 1; plane < static_cast<int>(channels_.size()); ++plane)
-    range_.include(sample_range(samples(plane)));
-  if (range_.low > range_.high) range_.low = range_.high = 0;
-  if (!std::isfinite(range_.high - range_.low)) throw Error("the samples span more than a double can hold");
-  if (range_.high - range_.low >= DBL_MIN) span_ = range_.high - range_.low;
+    : image_(image), channels_(std::move(channels)), opacity_channel_(opacity_channel) {
+  for (int plane = 0; plane < static_cast<int>(channels_.size()); ++plane) ranges_.push_back(sample_range(samples(plane)));
+  SampleRange all = ranges_.front();
+  for (const SampleRange& range : ranges_) all.include(range);
+  has_hidden_ = all.has_hidden;
+  if (all.low > all.high) return;
+  if (!std::isfinite(all.high - all.low)) throw Error("the samples span more than a double can hold");
+  scale_ = {all.low, all.high - all.low >= DBL_MIN ? all.high - all.low : 1};
 }
 
 void ImagePlanes::stabilise(const PoissonNoise& noise) {
@@ -82,7 +81,7 @@ Planes ImagePlanes::read(cv::Rect region) const {
   };
   const auto read_row = [&](int y) {
     for (int c = 0; c < channels(); ++c) {
-      read_samples(samples(c), region.tl() + cv::Point(0, y), region.width, range_.low, span_,
+      read_samples(samples(c), region.tl() + cv::Point(0, y), region.width, scale_,
                    planes[c].ptr<float>(y));
     }
   };
@@ -90,7 +89,7 @@ Planes ImagePlanes::read(cv::Rect region) const {
     for (int c = 0; c < channels() && poisson_; ++c) stabilise_row(planes[c].row(y));
     change_basis(kToLumaChroma, planes, y);
   };
-  if (range_.has_hidden) {
+  if (has_hidden_) {
     for_each_row(read_row);
     for (cv::Mat& plane : planes) fill_holes(plane);
     for_each_row(transform_row);
@@ -109,7 +108,7 @@ double ImagePlanes::write(Planes& planes, int top, cv::Mat& output) const {
     for (int y = begin; y < end; ++y) {
       restore_row(planes, y);
       for (int c = 0; c < channels(); ++c) {
-        changes[y] += write_samples(samples(c), top + y, planes[c].ptr<float>(y), range_, span_, output);
+        changes[y] += write_samples(samples(c), top + y, planes[c].ptr<float>(y), scale_, ranges_[c], output);
       }
     }
   });
@@ -118,7 +117,7 @@ double ImagePlanes::write(Planes& planes, int top, cv::Mat& output) const {
 
 void ImagePlanes::to_sample_values(Planes& planes) const {
   restore_row(planes, 0);
-  for (cv::Mat& plane : planes) plane.convertTo(plane, CV_32F, span_, range_.low);
+  for (cv::Mat& plane : planes) plane.convertTo(plane, CV_32F, span(), low());
   if (channels_.front() > channels_.back()) std::swap(planes.front(), planes.back());
 }
 

@@ -21,8 +21,8 @@ class ImagePlanes final : public PlaneSource {
   [[nodiscard]] Planes read(cv::Rect region) const override;
 
   /// The sample value that becomes 0, and the difference that becomes 1.
-  [[nodiscard]] double low() const { return range_.low; }
-  [[nodiscard]] double span() const { return span_; }
+  [[nodiscard]] double low() const { return scale_.low; }
+  [[nodiscard]] double span() const { return scale_.span; }
 
   /// From now on the planes hold the stabilised data, again scaled from 0 to 1. The noise is in planes'
   /// units.
@@ -44,8 +44,9 @@ class ImagePlanes final : public PlaneSource {
   const cv::Mat& image_;
   std::vector<int> channels_;
   std::optional<int> opacity_channel_;
-  SampleRange range_;
-  double span_ = 1;
+  std::vector<SampleRange> ranges_;  // by plane
+  SampleScale scale_;
+  bool has_hidden_ = false;
   std::optional<PoissonNoise> poisson_;
 };
 

@@ -58,11 +58,12 @@ double representable_alpha(double alpha) {
   return std::clamp(alpha, 1e-9, 1e12);
 }
 
-/// A large alpha changes the image by little, about 1 / alpha, and the tolerance shrinks along with that.
+/// A large alpha changes the image by little, about 1 / alpha, and the tolerance shrinks along with that. It
+/// stops at a tenth: what is left then is slow to go, and cancels between the two triangles of a pixel.
 double tolerance_on_planes(double levels, double alpha) {
   constexpr double kLargeAlpha = 25;
   constexpr double kRoundingNoise = 2e-6;
-  return std::max(levels / 255 * std::min(1.0, kLargeAlpha / alpha), kRoundingNoise);
+  return std::max(levels / 255 * std::clamp(kLargeAlpha / alpha, 0.1, 1.0), kRoundingNoise);
 }
 
 }  // namespace

@@ -135,34 +135,33 @@ SampleRange sample_range(const ChannelOf& samples) {
   return range;
 }
 
-void read_samples(const ChannelOf& samples, cv::Point start, int count, double low, double span,
-                  float* values) {
+void read_samples(const ChannelOf& samples, cv::Point start, int count, SampleScale scale, float* values) {
   Piece piece;
   for_each_piece(start, count, [&](cv::Point at, int length) {
     widen_visible(samples, at, length, piece);
-    runtime::vectorised([=, from = piece.data(), to = values + (at.x - start.x), scale = 1 / span] {
+    runtime::vectorised([=, from = piece.data(), to = values + (at.x - start.x), per_span = 1 / scale.span] {
 #pragma omp simd
       for (int x = 0; x < length; ++x) {
-        to[x] = static_cast<float>(visible(from[x]) ? (from[x] - low) * scale
+        to[x] = static_cast<float>(visible(from[x]) ? (from[x] - scale.low) * per_span
                                                     : std::numeric_limits<double>::quiet_NaN());
       }
     });
   });
 }
 
-double write_samples(const ChannelOf& samples, int y, const float* values, const SampleRange& range,
-                     double span, cv::Mat& output) {
+double write_samples(const ChannelOf& samples, int y, const float* values, SampleScale scale, const SampleRange& range, cv::Mat& output) {
   Piece piece;
   double change = 0;
   for_each_piece({0, y}, output.cols, [&](cv::Point at, int length) {
     widen_visible(samples, at, length, piece);
-    runtime::vectorised([=, &change, sample = piece.data(), from = values + at.x, scale = 1 / span] {
+    runtime::vectorised([=, &change, sample = piece.data(), from = values + at.x, per_span = 1 / scale.span] {
       double squares = 0;
 #pragma omp simd reduction(+ : squares)
       for (int x = 0; x < length; ++x) {
-        const double free = range.low + span * (from[x] > 0 ? from[x] : 0.0F);
-        const double value = free < range.high ? free : range.high;
-        const double difference = visible(sample[x]) ? (value - sample[x]) * scale : 0;
+        const double free = scale.low + scale.span * from[x];
+ const double raised = free > range.low ? free : range.low;
+ const double value = raised < range.high ? raised : range.high;
+        const double difference = visible(sample[x]) ? (value - sample[x]) * per_span : 0;
         squares += difference * difference;
         sample[x] = visible(sample[x]) ? value : sample[x];
       }

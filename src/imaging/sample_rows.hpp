@@ -28,14 +28,19 @@ struct SampleRange {
 /// Over the samples that are not hidden; low > high if there are none.
 SampleRange sample_range(const ChannelOf& samples);
 
-/// Reads `count` samples from `start` as (sample - low) / span, and hidden ones as NaN.
-void read_samples(const ChannelOf& samples, cv::Point start, int count, double low, double span,
-                  float* values);
+/// sample = low + span * value
+struct SampleScale {
+  double low = 0;
+  double span = 1;
+};
 
-/// Writes row y of the output's same channel as low + span * value, held within [low, high], and returns the
-/// sum of the squared changes from the input, over span^2.
-double write_samples(const ChannelOf& samples, int y, const float* values, const SampleRange& range,
-                     double span, cv::Mat& output);
+/// Reads `count` samples from `start` as values, and hidden ones as NaN.
+void read_samples(const ChannelOf& samples, cv::Point start, int count, SampleScale scale, float* values);
+
+/// Writes row y of the output's same channel, held within the input's range, and returns the sum of the
+/// squared changes from the input, as values.
+double write_samples(const ChannelOf& samples, int y, const float* values, SampleScale scale,
+                     const SampleRange& range, cv::Mat& output);
 
 /// The sample value of intensity 1.
 double full_scale_of(int depth);

@@ -136,7 +136,7 @@ class PixelSweeper {
 
 SolveOutcome sweep_pixel_grid(PixelGrid& grid, const StoppingRule& rule) {
   PixelSweeper sweeper(grid);
-  const SolveOutcome outcome = iterate(rule, std::bind_front(&PixelSweeper::advance, &sweeper));
+  const SolveOutcome outcome = iterate(grid.model().alpha, rule, std::bind_front(&PixelSweeper::advance, &sweeper));
   sweeper.finish(outcome.iterations);
   return outcome;
 }

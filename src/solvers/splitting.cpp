@@ -10,6 +10,11 @@ namespace {
 constexpr int kSweepsPerPass = 4;
 constexpr int kSweepOffset = 3;
 
+/// With a strong fidelity the start is far off, measured in 1 / alpha, even if that is within the tolerance.
+int least_sweeps(double alpha) {
+  return kSweepsPerPass + static_cast<int>(std::clamp(std::log2(alpha / 20), 0.0, 12.0));
+}
+
 /// How far Pi_h u moved over some sweeps. The first window's change is from nothing, and means nothing.
 struct Window {
   int begin = 0;
@@ -53,12 +58,13 @@ TriangleRun Model::run() const {
 }
 
 float step_scale(double alpha, int sweep) {
-  // With a strong fidelity the start is far off, measured in 1 / alpha; the first step closes that fastest.
-  const int held = static_cast<int>(std::clamp(std::log2(alpha / 20), 0.0, 24.0));
-  return static_cast<float>(kSweepOffset) / static_cast<float>(kSweepOffset + std::max(0, sweep - held));
+  // A strong fidelity starts with a short step. It holds that until a moderate one's would have fallen to it.
+  constexpr double kModerateAlpha = 18;
+  const double held = kSweepOffset * std::max(1.0, alpha / kModerateAlpha);
+  return static_cast<float>(std::min(1.0, held / (kSweepOffset + sweep)));
 }
 
-SolveOutcome iterate(const StoppingRule& rule, const Advance& advance) {
+SolveOutcome iterate(double alpha, const StoppingRule& rule, const Advance& advance) {
   Window last;
   double estimate = HUGE_VAL;
   for (int done = 0; done < rule.max_iterations;) {
@@ -70,7 +76,7 @@ SolveOutcome iterate(const StoppingRule& rule, const Advance& advance) {
       if (rule.checkpoint) rule.checkpoint(std::sqrt(rule.tolerance / estimate));
     }
     if (window.begin > 0) estimate = remaining_error(last, window);
-    if (estimate <= rule.tolerance) return {done, true};
+    if (estimate <= rule.tolerance && done >= least_sweeps(alpha)) return {done, true};
     last = window;
   }
   return {rule.max_iterations, false};

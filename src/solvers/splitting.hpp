@@ -58,7 +58,7 @@ float step_scale(double alpha, int sweep);
 using Advance = std::function<double(int, int, bool)>;
 
 /// Advances until the rule is met.
-SolveOutcome iterate(const StoppingRule& rule, const Advance& advance);
+SolveOutcome iterate(double alpha, const StoppingRule& rule, const Advance& advance);
 
 /// What two strips of an image agree on along the line between them, per channel and pixel column, for W u.
 struct Seam {
