@@ -58,12 +58,9 @@ double representable_alpha(double alpha) {
   return std::clamp(alpha, 1e-9, 1e12);
 }
 
-/// A large alpha changes the image by little, about 1 / alpha, and the tolerance shrinks along with that. It
-/// stops at a tenth: what is left then is slow to go, and cancels between the two triangles of a pixel.
-double tolerance_on_planes(double levels, double alpha) {
-  constexpr double kLargeAlpha = 25;
+double tolerance_on_planes(double levels) {
   constexpr double kRoundingNoise = 2e-6;
-  return std::max(levels / 255 * std::clamp(kLargeAlpha / alpha, 0.1, 1.0), kRoundingNoise);
+  return std::max(levels / 255, kRoundingNoise);
 }
 
 }  // namespace
@@ -99,7 +96,7 @@ ResolvedSettings resolve_settings(ImagePlanes& planes, double intensity, const S
   parameters.noise = noise;
   parameters.edge_weight = *settings.edge_weight;
   parameters.effort = settings.effort.value_or(1);
-  parameters.tolerance = tolerance_on_planes(options.tolerance, parameters.model.alpha);
+  parameters.tolerance = tolerance_on_planes(options.tolerance);
   parameters.max_iterations = options.max_iterations;
   return {settings, parameters};
 }

@@ -18,6 +18,12 @@ void scale_line(const float* from, float factor, int count, float* to) {
   });
 }
 
+/// The minimiser's two triangles balance their flux across the diagonal, which keeps each pixel's mean of W u
+/// within this times the radius of the data. The output is held to that, which makes a huge alpha exact.
+double reach_per_radius(const Model& model, int channel) {
+  return 12 * model.channel_weight[channel] * model.channel_weight[channel] / model.alpha;
+}
+
 SolveOutcome solve_from_coarse(PixelGrid& grid, const StoppingRule& rule) {
   constexpr double kCoarseToleranceShare = 0.6;  // what a coarse level leaves, the fine one is slow to mend
 
@@ -52,7 +58,11 @@ PixelSolver::PixelSolver(const std::vector<cv::Mat>& data, const cv::Mat& weight
 }
 
 SolveOutcome PixelSolver::solve(const StoppingRule& rule) {
-  return solve_from_coarse(grid_, rule);
+  // Where the reach alone meets the tolerance, what still moves cancels within each pixel.
+  StoppingRule eased = rule;
+  const Model& model = grid_.model();
+  if (2 * kRadiusPerLeg * reach_per_radius({model.weakest_alpha()}, 0) <= rule.tolerance) eased.tolerance = 1;
+  return solve_from_coarse(grid_, eased);
 }
 
 /// Resets the border sides that the upper triangles of row y are the last to touch in a round.
@@ -111,10 +121,8 @@ std::vector<cv::Mat> PixelSolver::pixel_means(int rows) {
       for (int c = 0; c < model.channels; ++c) {
         float* means = planes[c].ptr<float>(y);
         pixel_means_of_row(grid_, y, c, means);
-        // The minimiser's two triangles balance their flux across the diagonal, which keeps the pixel's mean
-        // within 12 radius W_c^2 / alpha of the data. Holding the iterate to that makes a huge alpha exact.
         const float weight = model.channel_weight[c];
-        runtime::vectorised([=, reach = 12 * weight * weight / static_cast<float>(model.alpha),
+        runtime::vectorised([=, reach = static_cast<float>(reach_per_radius(model, c)),
                              data = grid_.data(y, c), radius = grid_.radius(y)] {
 #pragma omp simd
           for (int x = 0; x < columns; ++x) {

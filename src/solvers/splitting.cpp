@@ -12,7 +12,7 @@ constexpr int kSweepOffset = 3;
 
 /// With a strong fidelity the start is far off, measured in 1 / alpha, even if that is within the tolerance.
 int least_sweeps(double alpha) {
-  return kSweepsPerPass + static_cast<int>(std::clamp(std::log2(alpha / 20), 0.0, 12.0));
+  return 2 * kSweepsPerPass + static_cast<int>(std::clamp(2 * std::log2(alpha / 30), 0.0, 12.0));
 }
 
 /// How far Pi_h u moved over some sweeps. The first window's change is from nothing, and means nothing.
