@@ -72,6 +72,9 @@ void write_tiff_structure(const TiffFile& file, const Layout& layout, const Tiff
   if (!extras.empty()) file.set(TIFFTAG_EXTRASAMPLES, static_cast<int>(extras.size()), extras.data());
   file.set(TIFFTAG_PLANARCONFIG, directory.planar ? PLANARCONFIG_SEPARATE : PLANARCONFIG_CONTIG);
   file.set(TIFFTAG_COMPRESSION, directory.compression);
+  if (directory.compression == COMPRESSION_ADOBE_DEFLATE || directory.compression == COMPRESSION_DEFLATE) {
+    file.set(TIFFTAG_ZIPQUALITY, 1);  // on photographs the higher levels cost time and save little
+  }
   if (directory.predictor != PREDICTOR_NONE) file.set(TIFFTAG_PREDICTOR, directory.predictor);
   if (directory.tile.empty()) {
     file.set(TIFFTAG_ROWSPERSTRIP, chunk.height);

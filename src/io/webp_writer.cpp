@@ -21,7 +21,8 @@ std::string encode_webp_pixels(const cv::Mat& pixels, int quality) {
     throw Error("libwebp has the wrong version");
   const std::unique_ptr<WebPPicture, decltype(&WebPPictureFree)> owner(&picture, WebPPictureFree);
   config.quality = static_cast<float>(quality);
-  config.exact = 1;  // keep the colour under transparent pixels
+  config.method = 2;  // the default, 4, costs time and saves little
+  config.exact = 1;   // keep the colour under transparent pixels
   if (quality == kLosslessWebpQuality) {
     WebPConfigLosslessPreset(&config, 1);  // the higher efforts take several times the memory
     picture.use_argb = 1;
