@@ -13,8 +13,8 @@ constexpr std::uint64_t kProgramBytes = 80 * kMebibyte;
 // Without a budget, for each file that is in work.
 constexpr std::uint64_t kDefaultBytesPerFile = 384 * kMebibyte;
 // Above what any mesh takes when the whole image is solved at once.
-constexpr std::uint64_t kWorkingBytesPerSample = 128;
-constexpr std::uint64_t kWorkingBytesPerPixel = 256;
+constexpr std::uint64_t kWorkingBytesPerSample = 64;
+constexpr std::uint64_t kWorkingBytesPerPixel = 128;
 
 std::string mebibytes_flag(std::uint64_t bytes) {
   return std::to_string((bytes + kMebibyte - 1) / kMebibyte) + "M";

@@ -18,8 +18,9 @@
 namespace tvdenoise::io {
 namespace {
 
-// Measured on photographs and on pure noise.
-constexpr std::uint64_t kWebpEncoderBytesPerPixel = 32;
+// A little above what a 24-megapixel photograph takes.
+constexpr std::uint64_t kLosslessWebpBytesPerPixel = 32;
+constexpr std::uint64_t kLossyWebpBytesPerPixel = 12;
 
 bool is_unusual_gamma(const NativeBlock& block) {
   constexpr int kSrgbGamma = 45455;  // 100000 / 2.2
@@ -60,8 +61,10 @@ ImageWriter::~ImageWriter() = default;
 std::uint64_t ImageWriter::peak_bytes(const Layout& layout) const {
   // Beside the plane: a converted copy, a growing file, JPEG's coefficients or a whole strip.
   const std::uint64_t written = layout_in(format_, layout).bytes_in_memory();
+  if (format_ != Format::webp) return layout.bytes_in_memory() + 3 * written;
+  const bool may_be_lossless = quality_ ? quality_ == kLosslessWebpQuality : same_format_;
   return layout.bytes_in_memory() +
-         (format_ == Format::webp ? kWebpEncoderBytesPerPixel * layout.pixel_count() : 3 * written);
+         layout.pixel_count() * (may_be_lossless ? kLosslessWebpBytesPerPixel : kLossyWebpBytesPerPixel);
 }
 
 void ImageWriter::drop_foreign_metadata(Metadata& metadata) {

@@ -107,7 +107,7 @@ TEST_CASE_FIXTURE(AlbumFixture, "shards under GNU parallel do each image once") 
 
 TEST_CASE_FIXTURE(AlbumFixture,
                   "a file too large to share the memory budget runs alone, with the same result") {
-  put_tiff(scratch / "in/large.tif", {noisy_picture(CV_8U, 255, 20, 1, {400, 300})});
+  put_tiff(scratch / "in/large.tif", {noisy_picture(CV_8U, 255, 20, 1, {500, 400})});
   const std::string flags = " --alpha 20 --threads 2 --max-memory 150M --verbose";
   REQUIRE(run("in out" + flags) == 0);
   CHECK(err.find("large.tif") > err.find("trip/a.tif"));
