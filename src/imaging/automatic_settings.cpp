@@ -3,12 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <opencv2/core.hpp>
 #include <utility>
 #include <vector>
 
 #include "imaging/block_statistics.hpp"
-#include "imaging/edge_weights.hpp"
 #include "imaging/risk_estimate.hpp"
 
 namespace tvdenoise::imaging {
@@ -19,9 +17,10 @@ constexpr int kCropSide = 40;
 constexpr std::size_t kFewestRiskCrops = 4;
 /// Below what floats resolve in data of range 1.
 constexpr double kLeastSigma = 1e-8;
-/// Alpha is sought within a factor of five of the typical one.
-constexpr double kAlphaStep = 1.5;
+/// Alpha is sought within a factor of five of the typical one, and the chroma weight within about two.
+constexpr double kSearchStep = 1.5;
 constexpr int kMostAlphaSteps = 4;
+constexpr int kMostChromaSteps = 2;
 /// Large triangles smooth flat areas by themselves, which is worth this much of alpha times sigma.
 constexpr double kCoarseMeshFidelity = 0.2;
 
@@ -42,12 +41,9 @@ std::vector<Planes> sample_crops(const PlaneSource& source) {
   return crops;
 }
 
-/// The total variation of the planes' pilot estimates.
-double total_slope(const Planes& planes, double sigma) {
-  cv::Mat slopes = cv::Mat::zeros(planes.front().size(), CV_32F);
-  for (const cv::Mat& plane : planes) add_squared_slopes(plane, sigma, 1, slopes);
-  cv::sqrt(slopes, slopes);
-  return cv::sum(slopes)[0];
+/// The best for a typical photograph, whose chroma is smoother than its luma. Noisier chroma needs more.
+double typical_chroma_weight(const NoiseLevels& noise) {
+  return 3.3 * std::clamp(noise.chroma / std::max(noise.luma, kLeastSigma), 1.0, 3.0);
 }
 
 /// The best alpha times sigma for a typical photograph. Edge weights lower the total variation, and so alpha.
@@ -72,57 +68,53 @@ NoiseLevels typical_noise(NoiseLevels noise) {
   return noise;
 }
 
-/// Walks downhill from step 0, and returns the vertex of the parabola through the last three steps.
-double least_risky_step(const std::function<double(int)>& risk) {
-  double behind = risk(0);
-  double here = risk(-1);
+/// The factor, within `most_steps` of kSearchStep either way, that minimises `risk`. Walks downhill from 1,
+/// and takes the vertex of the parabola through the last three steps.
+double least_risky_factor(int most_steps, const std::function<double(double)>& risk) {
+  const auto factor = [](double step) { return std::pow(kSearchStep, step); };
+  double behind = risk(factor(0));
+  double here = risk(factor(-1));
   const int direction = here < behind ? -1 : 1;
   if (direction > 0) std::swap(behind, here);
   int step = std::min(direction, 0);
-  for (; std::abs(step) < kMostAlphaSteps; step += direction) {
-    const double ahead = risk(step + direction);
-    if (ahead > here) return step + direction * (behind - ahead) / (2 * (behind - 2 * here + ahead));
+  for (; std::abs(step) < most_steps; step += direction) {
+    const double ahead = risk(factor(step + direction));
+    if (ahead > here) return factor(step + direction * (behind - ahead) / (2 * (behind - 2 * here + ahead)));
     behind = std::exchange(here, ahead);
   }
-  return step;
+  return factor(step);
 }
 
 }  // namespace
 
-double choose_chroma_weight(const PlaneSource& source, NoiseLevels noise) {
-  constexpr double kLeastWeight = 2;
-  constexpr double kMostWeight = 6;
-  constexpr double kWeightPerSlopeRatio = 1.3;
-  constexpr double kMostNoiseRatio = 3;
-  if (source.channels() == 1) return 1;
-  double luma_slope = 0;
-  double chroma_slope = 0;
-  for (const Planes& crop : sample_crops(source)) {
-    luma_slope += total_slope({crop[0]}, noise.luma);
-    chroma_slope += total_slope({crop[1], crop[2]}, noise.chroma_for_edges());
-  }
-  const double weight = chroma_slope > 0 ? kWeightPerSlopeRatio * luma_slope / chroma_slope : kLeastWeight;
-  const double noise_ratio =
-      std::clamp(noise.chroma / std::max(noise.luma, kLeastSigma), 1.0, kMostNoiseRatio);
-  return std::clamp(weight, kLeastWeight, kMostWeight) * noise_ratio;
-}
-
-double choose_alpha(const PlaneSource& source, NoiseLevels noise, MeshKind mesh, double chroma_weight,
-                    double edge_weight) {
+ModelChoice choose_model(const PlaneSource& source, NoiseLevels noise, MeshKind mesh, double edge_weight,
+                         std::optional<double> chroma_weight) {
   const double sigma = std::max(noise.luma, kLeastSigma);
-  double alpha = typical_fidelity(edge_weight) / sigma;
+  ModelChoice choice{typical_fidelity(edge_weight) / sigma,
+                     chroma_weight.value_or(typical_chroma_weight(noise))};
   const std::vector<Planes> crops = sample_crops(source);
   if (noise.luma > kLeastSigma && crops.size() >= kFewestRiskCrops) {
-    const RiskEstimate risk(crops, typical_noise(noise), edge_weight);
-    const auto chroma = static_cast<float>(chroma_weight);
-    const double steps = least_risky_step([&](int step) {
-      return risk.mean_squared_error(
-          {alpha * std::pow(kAlphaStep, step), source.channels(), {1, chroma, chroma}});
-    });
+    const RiskEstimate estimate(crops, typical_noise(noise), edge_weight);
+    const auto risk = [&](double alpha_factor, double chroma_factor) {
+      const auto chroma = static_cast<float>(choice.chroma_weight * chroma_factor);
+      return estimate.mean_squared_error(
+          {choice.alpha * alpha_factor, source.channels(), {1, chroma, chroma}});
+    };
     // The level of processed noise is uncertain, and the risk is sensitive to it: go half way.
-    alpha *= std::pow(kAlphaStep, steps * (1 - processed_share(noise.luma_shape) / 2));
+    const auto trusted = [](double factor, const NoiseShape& shape) {
+      return std::pow(factor, 1 - processed_share(shape) / 2);
+    };
+    choice.alpha *=
+        trusted(least_risky_factor(kMostAlphaSteps, [&](double factor) { return risk(factor, 1); }),
+                noise.luma_shape);
+    if (source.channels() > 1 && !chroma_weight) {
+      choice.chroma_weight *=
+          trusted(least_risky_factor(kMostChromaSteps, [&](double factor) { return risk(1, factor); }),
+                  noise.chroma_shape);
+    }
   }
-  return mesh == MeshKind::uniform ? alpha : alpha + kCoarseMeshFidelity / sigma;
+  if (mesh != MeshKind::uniform) choice.alpha += kCoarseMeshFidelity / sigma;
+  return choice;
 }
 
 bool is_oversmoothed(double removed, const Parameters& parameters) {

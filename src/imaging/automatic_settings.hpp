@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "imaging/noise_estimate.hpp"
 #include "imaging/parameters.hpp"
 #include "imaging/plane_source.hpp"
@@ -16,13 +18,15 @@ constexpr double kFixedChromaWeight = 2;
 /// Shifted meshes averaged when alpha is automatic.
 constexpr int kAutomaticEffort = 3;
 
-/// How much steeper the image's luma is than its chroma, which is how much harder chroma can be smoothed.
-double choose_chroma_weight(const PlaneSource& source, NoiseLevels noise);
+struct ModelChoice {
+  double alpha = 1;
+  double chroma_weight = 1;
+};
 
-/// The alpha of least expected squared error with the given weights. Without noise it is large enough to
-/// leave the image as it is.
-double choose_alpha(const PlaneSource& source, NoiseLevels noise, MeshKind mesh, double chroma_weight,
-                    double edge_weight);
+/// The alpha, and unless it is given the chroma weight, of least expected squared error. Without noise, alpha
+/// is large enough to leave the image as it is.
+ModelChoice choose_model(const PlaneSource& source, NoiseLevels noise, MeshKind mesh, double edge_weight,
+                         std::optional<double> chroma_weight);
 
 /// Whether a result that differs from its input by `removed` (RMS per sample) lost far more than the noise.
 bool is_oversmoothed(double removed, const Parameters& parameters);

@@ -11,6 +11,8 @@ namespace {
 
 using Block = Eigen::Matrix<float, kNoiseBlockSide, kNoiseBlockSide, Eigen::RowMajor>;
 constexpr int kBlockSamples = kNoiseBlockSide * kNoiseBlockSide;
+/// Noise leaves fewer samples level with their neighbours, unless it is weaker than the quantisation.
+constexpr double kLevelShareOfPadding = 0.25;
 
 struct CosineBasis {
   Block transform;  ///< Orthonormal DCT-II.
@@ -116,6 +118,21 @@ BlockStatistics measure_block(const cv::Mat& block) {
                              static_cast<float>(basis.sizes[ring]) * range * range;
   }
   return statistics;
+}
+
+bool has_level_spectrum(const BlockStatistics& block) {
+  const float coarse = block.mean_power(1, 2);
+  const float fine = block.mean_power(4, 5);
+  return coarse < 1.5F * fine && fine < 2 * coarse;
+}
+
+bool is_clipped_or_padded(const BlockStatistics& block) {
+  return std::max(block.share_at_lowest, block.share_at_highest) > kTiesOfClipping ||
+         block.share_level > kLevelShareOfPadding;
+}
+
+bool is_drawn(const BlockStatistics& block) {
+  return block.share_level > kLevelShareOfPadding && !has_level_spectrum(block);
 }
 
 std::vector<cv::Rect> spread_squares(cv::Size image, int side, int count) {

@@ -22,8 +22,6 @@ const std::array<int, kRings>& ring_sizes();
 
 /// Noise leaves fewer than this share of a block's samples tied at an extreme.
 constexpr double kTiesOfClipping = 1.0 / 16;
-/// And fewer than this share level with their neighbours, unless it is weaker than the quantisation.
-constexpr double kLevelShareOfPadding = 0.25;
 
 struct BlockStatistics {
   float mean = 0;
@@ -42,11 +40,14 @@ struct BlockStatistics {
 /// `block` is CV_32F, kNoiseBlockSide square.
 BlockStatistics measure_block(const cv::Mat& block);
 
+/// As much power in the finest rings as in coarse ones, within chance.
+bool has_level_spectrum(const BlockStatistics& block);
+
 /// Clipping ties many samples at an extreme; padding and filled-in holes tie neighbours.
-inline bool is_clipped_or_padded(const BlockStatistics& block) {
-  return block.share_at_lowest > kTiesOfClipping || block.share_at_highest > kTiesOfClipping ||
-         block.share_level > kLevelShareOfPadding;
-}
+bool is_clipped_or_padded(const BlockStatistics& block);
+
+/// Exactly level areas with edges between them. Scattered photons on black are level too, but white.
+bool is_drawn(const BlockStatistics& block);
 
 /// Up to `count` disjoint squares spread evenly over an image: all that fit, if there are no more than that.
 std::vector<cv::Rect> spread_squares(cv::Size image, int side, int count);

@@ -8,7 +8,9 @@
 #include "runtime/plane.hpp"
 
 namespace tvdenoise::imaging {
+namespace {
 
+/// Adds `factor` times the squared gradient of the plane's pilot estimate to `sums`.
 void add_squared_slopes(const cv::Mat& plane, double sigma, double factor, cv::Mat& sums) {
   const cv::Mat pilot = pilot_estimate(plane, sigma, kEdgePilotOctaves);
   const int last = pilot.cols - 1;
@@ -28,14 +30,17 @@ void add_squared_slopes(const cv::Mat& plane, double sigma, double factor, cv::M
   });
 }
 
+}  // namespace
+
 cv::Mat edge_weights(const Planes& planes, NoiseLevels noise, double edge_weight) {
   cv::Mat weights = runtime::make_plane(planes.front().size());
   if (noise.luma <= 0 || edge_weight <= 0) return weights = 1;
   weights = 0;
   add_squared_slopes(planes.front(), noise.luma, 1, weights);
+  // Chroma that is quieter than luma is usually blocky, so it never counts for more.
+  const double chroma_sigma = std::max(noise.chroma, noise.luma);
   for (std::size_t c = 1; c < planes.size(); ++c) {
-    add_squared_slopes(planes[c], noise.chroma_for_edges(),
-                       std::pow(noise.luma / noise.chroma_for_edges(), 2), weights);
+    add_squared_slopes(planes[c], chroma_sigma, std::pow(noise.luma / chroma_sigma, 2), weights);
   }
   // The cap keeps the weights positive in single precision.
   const auto scale = static_cast<float>(std::min(edge_weight / noise.luma, 1e12));

@@ -13,9 +13,6 @@ constexpr int kEdgePilotOctaves = 2;
 /// How far from a pixel the samples that its weight depends on can lie.
 constexpr int kEdgeWeightReach = pilot_reach(kEdgePilotOctaves) + 1;
 
-/// Adds `factor` times the squared gradient of the plane's pilot estimate to `sums`, which is CV_32F.
-void add_squared_slopes(const cv::Mat& plane, double sigma, double factor, cv::Mat& sums);
-
 /// The weight of the total variation at each pixel, as CV_32F: 1 / (1 + edge_weight |grad pilot| / sigma).
 /// It is near 1 where the image is flat and small on edges, which so keep their contrast. Without noise it
 /// is 1.

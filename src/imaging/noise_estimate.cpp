@@ -28,19 +28,8 @@ double evidence(double value, double none, double full) {
   return std::clamp((value - none) / (full - none), 0.0, 1.0);
 }
 
-bool has_level_spectrum(const BlockStatistics& block) {
-  const float coarse = block.mean_power(1, 2);
-  const float fine = block.mean_power(4, 5);
-  return coarse < 1.5F * fine && fine < 2 * coarse;
-}
-
 bool is_white_noise(const BlockStatistics& block) {
   return has_level_spectrum(block) && block.kurtosis < 4;
-}
-
-/// Exactly level areas with edges between them. Scattered photons on black are level too, but white.
-bool is_drawn(const BlockStatistics& block) {
-  return block.share_level > kLevelShareOfPadding && !has_level_spectrum(block);
 }
 
 /// Drops the blocks that have lost their noise. If that is nearly all, the image is either a clean drawing,
@@ -107,7 +96,7 @@ double gaussian_evidence(const Blocks& blocks) {
   for (std::size_t i = 0; i < blocks.size(); ++i) {
     if (texture[i] <= limit) kurtoses.push_back(blocks[i].kurtosis);
   }
-  return evidence(quantile(kurtoses, 0.5), 3.7, 3.3);
+  return evidence(quantile(kurtoses, 0.5), 3.9, 3.4);
 }
 
 /// The exponent s of a decay like frequency^-s from one ring to another.
@@ -131,7 +120,8 @@ double white_level(const RingLevels& levels) {
 double noise_level(const RingLevels& levels, double correlated, double gaussian) {
   if (*std::min_element(levels.begin(), levels.end()) <= 0) return 0;
   const double white = white_level(levels);
-  const double level_start = evidence(decay(levels, 0, 2), 0.45, 0.25);
+  const double level_start =
+      evidence(decay(levels, 0, 2), 0.45, 0.25) * evidence(levels[2] / white, 1.15, 1.35);
   const double steep_end =
       evidence(std::max({decay(levels, 1, 3), decay(levels, 2, 4), decay(levels, 3, 5)}), 1.0, 1.3);
   // Mildly correlated noise over texture only bends the spectrum, and so does a lens: that counts half.

@@ -18,9 +18,6 @@ struct NoiseLevels {
   double chroma = 0;  ///< Of each chroma plane; 0 for one plane.
   NoiseShape luma_shape = kWhiteNoise;
   NoiseShape chroma_shape = kWhiteNoise;
-
-  /// What a chroma edge must stand out from. Chroma that is quieter than luma is usually blocky.
-  [[nodiscard]] double chroma_for_edges() const { return chroma > luma ? chroma : luma; }
 };
 
 /// Sample sizes in blocks of 16 x 16 pixels. The quick one places edge thresholds; alpha needs the other.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <algorithm>
-#include <cstddef>
+#include <cmath>
 #include <vector>
 
 namespace tvdenoise::imaging {
@@ -9,7 +9,7 @@ namespace tvdenoise::imaging {
 /// The value that a `share` of the others lie below. `values` must not be empty.
 template <class Value>
 Value quantile(std::vector<Value> values, double share) {
-  const auto rank = static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size() - 1) + 0.5);
+  const auto rank = std::lround(share * static_cast<double>(values.size() - 1));
   std::nth_element(values.begin(), values.begin() + rank, values.end());
   return values[rank];
 }

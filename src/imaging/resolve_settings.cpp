@@ -74,19 +74,18 @@ ResolvedSettings resolve_settings(ImagePlanes& planes, double intensity, const S
       options.noise == NoiseKind::poisson ? resolve_poisson_noise(planes, settings) : 0;
   const NoiseLevels noise = resolve_noise_levels(planes, least_sigma, settings);
 
-  if (planes.channels() == 1) settings.chroma_weight.reset();
-  if (planes.channels() > 1 && !settings.chroma_weight)
-    settings.chroma_weight =
-        automatic ? to_digits(choose_chroma_weight(planes, noise), 3) : kFixedChromaWeight;
-  const double chroma_weight = settings.chroma_weight.value_or(1);
   if (!settings.edge_weight) settings.edge_weight = automatic ? kAutomaticEdgeWeight : 0;
-  if (options.mesh == MeshKind::uniform) settings.effort.reset();
-  if (options.mesh != MeshKind::uniform && !settings.effort)
-    settings.effort = automatic ? kAutomaticEffort : 1;
+  if (!settings.effort) settings.effort = automatic ? kAutomaticEffort : 1;
   if (automatic) {
-    const double alpha = choose_alpha(planes, noise, options.mesh, chroma_weight, *settings.edge_weight);
-    settings.alpha = to_digits(alpha / options.strength / intensity);
+    const ModelChoice choice =
+        choose_model(planes, noise, options.mesh, *settings.edge_weight, given.chroma_weight);
+    settings.alpha = to_digits(choice.alpha / options.strength / intensity);
+    if (!settings.chroma_weight) settings.chroma_weight = to_digits(choice.chroma_weight, 3);
   }
+  if (!settings.chroma_weight) settings.chroma_weight = kFixedChromaWeight;
+  if (planes.channels() == 1) settings.chroma_weight.reset();
+  if (options.mesh == MeshKind::uniform) settings.effort.reset();
+  const double chroma_weight = settings.chroma_weight.value_or(1);
 
   Parameters parameters;
   parameters.mesh = options.mesh;

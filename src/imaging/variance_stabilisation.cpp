@@ -48,7 +48,7 @@ std::vector<VarianceSample> sample_variances(const PlaneSource& source) {
   for (const cv::Rect& square : spread_squares(source.size(), kNoiseBlockSide, 4 * kThoroughNoiseSample)) {
     const BlockStatistics block = measure_block(source.read(square).front());
     // Ties at the top are saturation. Ties at the bottom are not: they are pixels that caught no photon.
-    if (block.share_at_highest > kTiesOfClipping) continue;
+    if (block.share_at_highest > kTiesOfClipping || is_drawn(block)) continue;
     samples.push_back({block.mean / luma_gain(source), block.mean_power(4, 5)});
     textures.push_back(block.mean_power(1, 3) / (block.mean_power(4, 5) + kLeastVariance));
   }

@@ -22,15 +22,17 @@ inline cv::Mat correlated_noise(cv::Size size, double sigma, double blur, int se
 }
 
 /// Overlapping discs of many sizes and shades from 0.1 to 0.9, which have a photograph's statistics. CV_32F.
-inline cv::Mat fallen_leaves(cv::Size size, int leaves, int seed = 1) {
+/// Another seed gives the same discs other shades.
+inline cv::Mat fallen_leaves(cv::Size size, int leaves, int shade_seed = 1) {
   constexpr int kSubpixels = 2;
-  cv::RNG random(seed);
+  cv::RNG random(1);
+  cv::RNG shades(shade_seed + 1);
   cv::Mat scene(size * kSubpixels, CV_32F, cv::Scalar(0.5));
   for (int leaf = 0; leaf < leaves; ++leaf) {
     const int x = random.uniform(0, scene.cols);
     const int y = random.uniform(0, scene.rows);
     const double radius = 6 / std::sqrt(random.uniform(0.002, 1.0));
-    cv::circle(scene, {x, y}, static_cast<int>(radius), random.uniform(0.1, 0.9), cv::FILLED);
+    cv::circle(scene, {x, y}, static_cast<int>(radius), shades.uniform(0.1, 0.9), cv::FILLED);
   }
   cv::resize(scene, scene, size, 0, 0, cv::INTER_AREA);
   return scene;
