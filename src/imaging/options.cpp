@@ -1,7 +1,7 @@
 #include "tvdenoise/options.hpp"
 
 #include <cmath>
-#include <string>
+#include <sstream>
 
 #include "tvdenoise/errors.hpp"
 
@@ -21,18 +21,20 @@ void require_not_negative(const char* name, std::optional<double> value) {
   }
 }
 
-void require_within(const char* name, std::optional<int> value, int least, int most) {
-  if (value && (*value < least || *value > most)) {
-    throw InvalidOption(name, "must be from " + std::to_string(least) + " to " + std::to_string(most));
-  }
+void require_within(const char* name, std::optional<double> value, double least, double most) {
+  if (!value || (*value >= least && *value <= most)) return;
+  std::ostringstream reason;
+  reason << "must be from " << least << " to " << most;
+  throw InvalidOption(name, reason.str());
 }
 
 void validate_settings(const Settings& settings, const Options& options) {
   require_positive("alpha", settings.alpha);
   require_not_negative("sigma", settings.sigma);
   require_not_negative("chroma_sigma", settings.chroma_sigma);
-  require_positive("chroma_weight", settings.chroma_weight);
-  require_not_negative("edge_weight", settings.edge_weight);
+  // Beyond these the weights span more than single precision holds.
+  require_within("chroma_weight", settings.chroma_weight, 0.1, 100);
+  require_within("edge_weight", settings.edge_weight, 0, 1000);
   require_positive("gain", settings.gain);
   require_within("effort", settings.effort, 1, kMostEffort);
   if (settings.offset && !std::isfinite(*settings.offset)) throw InvalidOption("offset", "must be a number");

@@ -36,6 +36,11 @@ double resolve_poisson_noise(ImagePlanes& planes, Settings& settings) {
   return sigma / (noise.stabilise(1) - noise.stabilise(0));
 }
 
+/// Its square, and that of its inverse, must fit single precision.
+double representable_noise(double level) {
+  return level < 1e-12 ? 0 : std::min(level, 1e6);
+}
+
 NoiseLevels resolve_noise_levels(const ImagePlanes& planes, double least_sigma, Settings& settings) {
   const bool colour = planes.channels() > 1;
   NoiseLevels noise;
@@ -48,8 +53,8 @@ NoiseLevels resolve_noise_levels(const ImagePlanes& planes, double least_sigma, 
   if (colour && !settings.chroma_sigma)
     settings.chroma_sigma = settings.sigma.value_or(to_digits(noise.chroma * planes.span()));
   if (!settings.sigma) settings.sigma = to_digits(noise.luma * planes.span());
-  noise.luma = *settings.sigma / planes.span();
-  noise.chroma = settings.chroma_sigma.value_or(0) / planes.span();
+  noise.luma = representable_noise(*settings.sigma / planes.span());
+  noise.chroma = representable_noise(settings.chroma_sigma.value_or(0) / planes.span());
   return noise;
 }
 

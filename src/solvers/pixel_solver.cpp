@@ -25,7 +25,7 @@ double reach_per_radius(const Model& model, int channel) {
 }
 
 SolveOutcome solve_from_coarse(PixelGrid& grid, const StoppingRule& rule) {
-  constexpr double kCoarseToleranceShare = 0.6;  // what a coarse level leaves, the fine one is slow to mend
+  constexpr double kCoarseToleranceShare = 0.5;  // what a coarse level leaves, the fine one is slow to mend
 
   if (grid.model().weakest_alpha() < kLeastDirectAlpha && std::max(grid.rows(), grid.columns()) > 1) {
     PixelGrid coarse = coarsen(grid);

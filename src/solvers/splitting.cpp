@@ -10,9 +10,12 @@ namespace {
 constexpr int kSweepsPerPass = 4;
 constexpr int kSweepOffset = 3;
 
-/// With a strong fidelity the start is far off, measured in 1 / alpha, even if that is within the tolerance.
+/// Before this many sweeps the changes say too little. Under a strong fidelity the start is far off, measured
+/// in 1 / alpha, even if that is within the tolerance; under a weak one, plateaus drift before they seem to
+/// move.
 int least_sweeps(double alpha) {
-  return 2 * kSweepsPerPass + static_cast<int>(std::clamp(2 * std::log2(alpha / 30), 0.0, 12.0));
+  const double extra = std::max(2 * std::log2(alpha / 30), 4 * std::log2(8 / alpha));
+  return 2 * kSweepsPerPass + static_cast<int>(std::clamp(extra, 0.0, 20.0));
 }
 
 /// How far Pi_h u moved over some sweeps. The first window's change is from nothing, and means nothing.
@@ -32,13 +35,12 @@ int window_length(int done) {
 
 /// The error falls like a power of the sweep count. Two windows give the power, and the last one the rest.
 double remaining_error(const Window& earlier, const Window& last) {
-  constexpr double kFirstPower = 1.7;
   constexpr double kLeastPower = 0.7;
-  constexpr double kMostPower = 2;
+  constexpr double kMostPower = 1.7;
   if (last.change == 0) return 0;
   const double slowing =
       std::log(earlier.speed() / last.speed()) / std::log(last.middle() / earlier.middle());
-  const double power = earlier.begin == 0 ? kFirstPower : std::clamp(slowing - 1, kLeastPower, kMostPower);
+  const double power = earlier.begin == 0 ? kMostPower : std::clamp(slowing - 1, kLeastPower, kMostPower);
   const double stretch = static_cast<double>(last.end + kSweepOffset) / (last.begin + kSweepOffset);
   return last.change / (std::pow(stretch, power) - 1);
 }
