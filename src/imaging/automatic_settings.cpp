@@ -21,7 +21,7 @@ constexpr double kLeastSigma = 1e-8;
 constexpr double kSearchStep = 1.5;
 constexpr int kMostAlphaSteps = 4;
 constexpr int kMostChromaSteps = 2;
-/// Large triangles smooth flat areas by themselves, which is worth this much of alpha times sigma.
+/// Large triangles average white noise away by themselves, which is worth this much of alpha times sigma.
 constexpr double kCoarseMeshFidelity = 0.2;
 
 /// A tenth of the image, within bounds, without the crops whose noise is clipped and so not Gaussian.
@@ -43,7 +43,7 @@ std::vector<Planes> sample_crops(const PlaneSource& source) {
 
 /// The best for a typical photograph, whose chroma is smoother than its luma. Noisier chroma needs more.
 double typical_chroma_weight(const NoiseLevels& noise) {
-  return 3.3 * std::clamp(noise.chroma / std::max(noise.luma, kLeastSigma), 1.0, 3.0);
+  return 3 * std::clamp(noise.chroma / std::max(noise.luma, kLeastSigma), 1.0, 3.0);
 }
 
 /// The best alpha times sigma for a typical photograph. Edge weights lower the total variation, and so alpha.
@@ -87,9 +87,16 @@ double least_risky_factor(int most_steps, const std::function<double(double)>& r
 
 }  // namespace
 
+double choose_edge_weight(const NoiseLevels& noise) {
+  // For white noise the error changes by under 0.02 dB from 1.5 to 4. The pilot keeps some blotches of
+  // processed noise, which must not pass for edges.
+  return std::lerp(2.5, 1.25, processed_share(noise.luma_shape));
+}
+
 ModelChoice choose_model(const PlaneSource& source, NoiseLevels noise, MeshKind mesh, double edge_weight,
                          std::optional<double> chroma_weight) {
   const double sigma = std::max(noise.luma, kLeastSigma);
+  const double processed = processed_share(noise.luma_shape);
   ModelChoice choice{typical_fidelity(edge_weight) / sigma,
                      chroma_weight.value_or(typical_chroma_weight(noise))};
   const std::vector<Planes> crops = sample_crops(source);
@@ -100,20 +107,18 @@ ModelChoice choose_model(const PlaneSource& source, NoiseLevels noise, MeshKind 
       return estimate.mean_squared_error(
           {choice.alpha * alpha_factor, source.channels(), {1, chroma, chroma}});
     };
-    // The level of processed noise is uncertain, and the risk is sensitive to it: go half way.
-    const auto trusted = [](double factor, const NoiseShape& shape) {
-      return std::pow(factor, 1 - processed_share(shape) / 2);
-    };
+    // The risk is sensitive to the level of processed noise, which is uncertain. Alpha follows it half
+    // way, and the chroma weight not at all.
     choice.alpha *=
-        trusted(least_risky_factor(kMostAlphaSteps, [&](double factor) { return risk(factor, 1); }),
-                noise.luma_shape);
-    if (source.channels() > 1 && !chroma_weight) {
-      choice.chroma_weight *=
-          trusted(least_risky_factor(kMostChromaSteps, [&](double factor) { return risk(1, factor); }),
-                  noise.chroma_shape);
+        std::pow(least_risky_factor(kMostAlphaSteps, [&](double factor) { return risk(factor, 1); }),
+                 1 - processed / 2);
+    const double chroma_trust = 1 - processed_share(noise.chroma_shape);
+    if (source.channels() > 1 && !chroma_weight && chroma_trust > 0) {
+      choice.chroma_weight *= std::pow(
+          least_risky_factor(kMostChromaSteps, [&](double factor) { return risk(1, factor); }), chroma_trust);
     }
   }
-  if (mesh != MeshKind::uniform) choice.alpha += kCoarseMeshFidelity / sigma;
+  if (mesh != MeshKind::uniform) choice.alpha += (1 - processed) * kCoarseMeshFidelity / sigma;
   return choice;
 }
 

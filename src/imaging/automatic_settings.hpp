@@ -11,12 +11,12 @@
 
 namespace tvdenoise::imaging {
 
-/// The error changes by under 0.02 dB from 1.5 to 4, so this is not chosen per image.
-constexpr double kAutomaticEdgeWeight = 2.5;
 /// With alpha given the model does not depend on the image. Near the best from alpha 7 to 30 on photographs.
 constexpr double kFixedChromaWeight = 2;
 /// Shifted meshes averaged when alpha is automatic.
 constexpr int kAutomaticEffort = 3;
+
+double choose_edge_weight(const NoiseLevels& noise);
 
 struct ModelChoice {
   double alpha = 1;

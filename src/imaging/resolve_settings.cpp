@@ -79,7 +79,7 @@ ResolvedSettings resolve_settings(ImagePlanes& planes, double intensity, const S
       options.noise == NoiseKind::poisson ? resolve_poisson_noise(planes, settings) : 0;
   const NoiseLevels noise = resolve_noise_levels(planes, least_sigma, settings);
 
-  if (!settings.edge_weight) settings.edge_weight = automatic ? kAutomaticEdgeWeight : 0;
+  if (!settings.edge_weight) settings.edge_weight = automatic ? to_digits(choose_edge_weight(noise), 2) : 0;
   if (!settings.effort) settings.effort = automatic ? kAutomaticEffort : 1;
   if (automatic) {
     const ModelChoice choice =

@@ -44,9 +44,9 @@ TEST_CASE("the risk estimate follows the true error, for white and for correlate
        {test::white_noise(clean.size(), 0.1), test::correlated_noise(clean.size(), 0.1, 0.5)}) {
     const Planes noisy = {clean + noise};
     const NoiseLevels levels = estimate_noise(StoredPlanes(Planes{noise}));
-    const RiskEstimate risk({noisy}, levels, kAutomaticEdgeWeight);
+    const RiskEstimate risk({noisy}, levels, choose_edge_weight(levels));
     for (const double alpha : {3.0, 8.0, 30.0}) {
-      solvers::PixelSolver solver(noisy, edge_weights(noisy, levels, kAutomaticEdgeWeight), {alpha});
+      solvers::PixelSolver solver(noisy, edge_weights(noisy, levels, choose_edge_weight(levels)), {alpha});
       solver.solve({1e-3, 1000, {}});
       const double error = test::rms_distance(solver.pixel_means(kChosenSide).front(), clean);
       // In units of the noise's variance; an error in sigma shifts all of them alike.
