@@ -31,7 +31,8 @@ foreach(page IN LISTS pages)
   extract_blocks(scripts ${page} sh)
   if(scripts)
     add_test(NAME docs_${name} COMMAND ${run_blocks} ${scripts})
-    set_tests_properties(docs_${name} PROPERTIES LABELS commands)
+    # The cost starts these first: they include the longest test, the whole benchmark.
+    set_tests_properties(docs_${name} PROPERTIES LABELS commands COST 10)
   endif()
 
   extract_blocks(samples ${page} cpp)
