@@ -117,7 +117,7 @@ double white_level(const RingLevels& levels) {
 /// Moves from the white level to `correlated` as far as the spectrum cannot be a scene's. Scenes decay about
 /// like 1 / frequency throughout. Noise that was demosaiced, resampled or compressed is level at low
 /// frequencies and then falls faster.
-double noise_level(const RingLevels& levels, double correlated, double gaussian) {
+double noise_level(const RingLevels& levels, double correlated, double gaussian, std::size_t blocks) {
   if (*std::min_element(levels.begin(), levels.end()) <= 0) return 0;
   const double white = white_level(levels);
   const double level_start =
@@ -127,7 +127,10 @@ double noise_level(const RingLevels& levels, double correlated, double gaussian)
   // Mildly correlated noise over texture only bends the spectrum, and so does a lens: that counts half.
   const double bend = evidence(decay(levels, 3, 5) - decay(levels, 1, 3), 0.1, 0.4) / 2;
   const double beyond_chance = evidence(correlated / white, 1.15, 1.35);
-  const double trust = beyond_chance * std::max(level_start, std::max(steep_end, bend) * gaussian);
+  // Among a few blocks there may well be no flat one.
+  const double enough_blocks = evidence(static_cast<double>(blocks), 16, 64);
+  const double trust =
+      enough_blocks * beyond_chance * std::max(level_start, std::max(steep_end, bend) * gaussian);
   return white * std::pow(correlated / white, trust);
 }
 
@@ -185,14 +188,15 @@ NoiseLevels estimate_noise(const PlaneSource& source, int sample_blocks) {
   // A noise spectrum flattens towards low frequencies: what ring 1 has over the finer rings' trend is
   // texture.
   const double trend = levels[3] > 0 ? levels[2] * levels[2] / levels[3] : 0;
-  noise.luma = noise_level(levels, std::min(levels[1], trend), gaussian);
+  noise.luma = noise_level(levels, std::min(levels[1], trend), gaussian, luma.size());
   noise.luma_shape = noise_shape(levels, noise.luma);
   if (!chroma.empty()) {
     // Cameras and JPEG smooth chroma far more than luma, and scenes have little fine chroma to mistake for
     // it.
     keep_noisy_blocks(chroma);
     const RingLevels chroma_levels = ring_levels(chroma);
-    noise.chroma = noise_level(chroma_levels, std::sqrt(chroma_levels[0] * chroma_levels[1]), gaussian);
+    noise.chroma =
+        noise_level(chroma_levels, std::sqrt(chroma_levels[0] * chroma_levels[1]), gaussian, luma.size());
     noise.chroma_shape = noise_shape(chroma_levels, noise.chroma);
   }
   return noise;

@@ -159,6 +159,10 @@ TEST_CASE("small and narrow images get a finite estimate, and a good one given e
   }
 }
 
+TEST_CASE("a small patch of soft texture is not taken for correlated noise") {
+  CHECK(noise_of({correlated_noise({64, 64}, 0.3, 1.5)}).luma < 0.01);
+}
+
 TEST_CASE("the sample does not grow with the image") {
   const EndlessNoise source;
   CHECK(estimate_noise(source).luma == within(0.05, 0.1));
