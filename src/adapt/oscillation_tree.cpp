@@ -49,7 +49,7 @@ OscillationTree::OscillationTree(const mesh::BlockLayout& layout, const std::vec
     for (int block = begin; block < end; ++block) {
       float* own = &oscillations_[static_cast<std::size_t>(block) * kSplittable];
       std::fill_n(own, kSplittable, 0.0F);
-      for (std::size_t c = 0; c < planes.size(); ++c) {
+      for (int c = 0; c < std::ssize(weights); ++c) {
         read_block(planes[c], layout.origin(block), means.data());
         runtime::vectorised([own, mean = means.data(), weight = weights[c]] {
           float quarter_area = 0.25F * weight;

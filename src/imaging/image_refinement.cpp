@@ -14,11 +14,11 @@ constexpr int kAdaptiveRounds = 3;
 /// Sweeps in the rounds that only place triangles.
 constexpr int kRoughSweeps = 4;
 /// A triangle is split if its indicator exceeds this share of one pixel's noise variance.
-constexpr double kThresholdShare = 0.1;
+constexpr double kThresholdShare = 0.23;
 /// On a clean image the scale comes from alpha: TV flattens a pixel that stands out by less than 4 / alpha.
 constexpr double kLeastScaleTimesAlpha = 0.25;
 /// The gap overestimates the L2 error by far, and on fine triangles much of it is left-over noise.
-constexpr float kGapShare = 0.05F;
+constexpr float kGapShare = 0.1F;
 /// For the meshes that precede the first under strong smoothing.
 constexpr double kCoarseTolerance = 0.3 / 255;
 constexpr int kMostCoarseSweeps = 400;
@@ -40,6 +40,7 @@ class ImageRefinement {
     const double scale = std::max<double>(levels.front(), kLeastScaleTimesAlpha / parameters.model.alpha);
     threshold_ = static_cast<float>(kThresholdShare * scale * scale);
     std::vector<float> weights;
+    weights.reserve(levels.size());
     for (const float level : levels) weights.push_back(levels.front() * levels.front() / (level * level));
     if (!detail.empty()) oscillation_.emplace(splits.layout(), detail, weights);
     approach_first_mesh();

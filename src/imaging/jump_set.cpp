@@ -1,15 +1,16 @@
 #include "imaging/jump_set.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <cstring>
 
-#include "imaging/filters.hpp"
 #include "runtime/instruction_set.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/plane.hpp"
 
-// cv::Canny takes integers only, and runs on OpenCV's own threads.
+// cv::Canny takes integers only, and runs on OpenCV's own threads whatever the caller asked for.
 
 namespace tvdenoise::imaging {
 namespace {
@@ -24,6 +25,31 @@ cv::Mat framed_plane(cv::Size size, int type) {
   for (const int y : {0, size.height + 1}) frame.row(y) = 0;
   for (const int x : {0, size.width + 1}) frame.col(x) = 0;
   return frame(cv::Rect({1, 1}, size));
+}
+
+/// The binomial filter (1 4 6 4 1) / 16 along both axes: nearly a Gaussian of width 1. The border repeats.
+cv::Mat smoothed(const cv::Mat& plane) {
+  const auto filter = [columns = plane.cols](std::array<const float*, 5> lines, float* result) {
+    runtime::vectorised([=] {
+#pragma omp simd
+      for (int x = 0; x < columns; ++x) {
+        result[x] = (lines[0][x] + lines[4][x] + 4 * (lines[1][x] + lines[3][x]) + 6 * lines[2][x]) / 16;
+      }
+    });
+  };
+  const auto line = [&](int y) { return plane.ptr<float>(std::clamp(y, 0, plane.rows - 1)); };
+  cv::Mat result = runtime::make_plane(plane.size());
+  runtime::parallel_rows(plane.rows, plane.cols, [&](int begin, int end) {
+    std::vector<float> padded(plane.cols + 4);
+    float* row = &padded[2];
+    for (int y = begin; y < end; ++y) {
+      filter({line(y - 2), line(y - 1), line(y), line(y + 1), line(y + 2)}, row);
+      row[-2] = row[-1] = row[0];
+      row[plane.cols + 1] = row[plane.cols] = row[plane.cols - 1];
+      filter({row - 2, row - 1, row, row + 1, row + 2}, result.ptr<float>(y));
+    }
+  });
+  return result;
 }
 
 /// The gradient of the channel that stands out most from its noise.
@@ -125,7 +151,7 @@ cv::Mat detect_jump_set(const Planes& planes, const std::vector<float>& noise, E
   const cv::Size size = planes.front().size();
   SobelGradient gradient{framed_plane(size, CV_32F), runtime::make_plane(size, CV_32S)};
   for (std::size_t c = 0; c < planes.size(); ++c) {
-    const cv::Mat smooth = blur(planes[c], {2, 1});
+    const cv::Mat smooth = smoothed(planes[c]);
     runtime::parallel_rows(size.height, size.width, [&](int begin, int end) {
       std::vector<float> lines(2 * (static_cast<std::size_t>(size.width) + 2));
       for (int y = begin; y < end; ++y) add_channel_row(smooth, y, 1 / noise[c], c == 0, gradient, lines);

@@ -13,7 +13,7 @@ namespace {
 
 /// The estimator finds what an adaptive mesh's jump set misses, so that can be choosier.
 EdgeThresholds edge_thresholds(MeshKind mesh) {
-  return mesh == MeshKind::adaptive ? EdgeThresholds{4, 6} : EdgeThresholds{2.7F, 4};
+  return mesh == MeshKind::adaptive ? EdgeThresholds{6, 9} : EdgeThresholds{2.7F, 4};
 }
 
 StripData analyse_strip(const PlaneSource& source, const Strip& strip, const Parameters& parameters,
