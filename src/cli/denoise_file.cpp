@@ -135,7 +135,7 @@ Outcome denoise_file(const Command& command, const FileJob& job, io::ImageReader
   } catch (const InvalidOption& error) {
     throw failure("--" + flag_name(error.option()) + " " + error.reason());
   } catch (const Error& error) {
-    throw failure(error.what());
+    throw failure(error.what() + budget_advice(error.what()));
   } catch (const std::bad_alloc&) {
     throw failure(kNoMemory);
   } catch (const cv::Exception& error) {

@@ -84,6 +84,11 @@ void check_folder_command(const Command& command) {
     throw UsageError("with a folder or several inputs the last name must be a folder, such as clean/, not " +
                      output.string());
   }
+  const bool bare_number = output.native().find_first_not_of("0123456789.") == std::string::npos;
+  if (bare_number && command.inputs.size() == 2 && !is_folder(output)) {
+    throw UsageError("write --alpha " + output.string() + " for the fidelity, or " + output.string() +
+                     "/ for a folder of that name");
+  }
   for (const fs::path& input : command.inputs) {
     if (io::is_standard_stream(input))
       throw UsageError("standard input has no name to use in a folder; name an output file");

@@ -34,6 +34,11 @@ std::optional<std::size_t> library_budget(const Command& command) {
   return budget ? std::optional(*budget - kProgramBytes) : std::nullopt;
 }
 
+std::string budget_advice(const std::string& library_message) {
+  if (library_message.find("it needs at least") == std::string::npos) return {};
+  return "; raise --max-memory to that plus " + mebibytes_flag(kProgramBytes) + " for the program itself";
+}
+
 void check_codec_memory(const Command& command, const io::ImageReader& reader,
                         const io::ImageWriter& writer) {
   const auto budget = library_budget(command);

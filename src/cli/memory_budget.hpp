@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 
 #include "cli/command.hpp"
 #include "io/image_writer.hpp"
@@ -15,6 +16,9 @@ void check_budget(const Command& command);
 
 /// What the library may use. It depends on nothing but the flag, because it may shape the result.
 std::optional<std::size_t> library_budget(const Command& command);
+
+/// What to add to a message of the library, if it names a size for its own share of the budget.
+std::string budget_advice(const std::string& library_message);
 
 /// Throws FileError if decoding or encoding alone would break the budget.
 void check_codec_memory(const Command& command, const io::ImageReader& reader, const io::ImageWriter& writer);

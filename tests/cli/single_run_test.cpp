@@ -102,6 +102,7 @@ TEST_CASE_FIXTURE(ProgramFixture, "bad usage gets one line and exit code 2, and 
                                       "in.tif out.tif --shard 1/2",
                                       "in.tif out.tif --max-memory 5M",
                                       "in.tif - --report -",
+                                      "in.tif out.tif 10",
                                       "in.tif link.tif twin.tif",
                                       ". out.tif",
                                       ". .",
@@ -119,7 +120,7 @@ TEST_CASE_FIXTURE(ProgramFixture, "bad usage gets one line and exit code 2, and 
 TEST_CASE_FIXTURE(ProgramFixture,
                   "a file that fails gets one line and exit code 1, and the earlier output stays") {
   put_tiff(scratch / "in.tif", {noisy_picture(CV_8UC3, 255, 20)});
-  put_tiff(scratch / "large.tif", {cv::Mat::zeros(1000, 1000, CV_8U)});
+  put_tiff(scratch / "large.tif", {noisy_picture(CV_8U, 255, 20, 1, {1000, 1000})});
   put_bytes(scratch / "bad.png", one_row_png({2, 5}, 8, 0, "ab"));
   put_bytes(scratch / "to/out.tif", "earlier");
   const std::vector<std::pair<std::string, const char*>> cases{
@@ -130,6 +131,7 @@ TEST_CASE_FIXTURE(ProgramFixture,
       {"tvdenoise in.tif to/out.tif --reference large.tif", "large.tif: is 1000x1000"},
       {"tvdenoise in.tif to/out.tif --max-pixels 100", "--max-pixels"},
       {"tvdenoise large.tif to/out.tif --max-memory 81M", "raise --max-memory"},
+      {"tvdenoise large.tif to/out.tif --max-memory 84M --alpha 1", "plus 80M for the program"},
       {"ulimit -f 2; tvdenoise in.tif to/out.tif --alpha 10", "to/out.tif: cannot be written"},
       {"ulimit -f 2; tvdenoise in.tif to/out.bmp --alpha 10", "to/out.bmp: cannot be written"}};
   for (const auto& entry : cases) {
