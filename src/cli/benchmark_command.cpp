@@ -85,10 +85,12 @@ po::variables_map parse_benchmark_arguments(const std::vector<std::string>& argu
 
 std::vector<benchmarks::Experiment> chosen_experiments(const po::variables_map& given) {
   const std::vector<std::string> names = benchmark_names();
-  const auto words = given.count("study") != 0 ? given["study"].as<std::vector<std::string>>() : decltype(names){};
+  const auto words =
+      given.count("study") != 0 ? given["study"].as<std::vector<std::string>>() : decltype(names){};
   if (words.size() != 1) throw UsageError("benchmark takes one study, out of " + join(names, ", "));
   const auto found = std::find(names.begin(), names.end(), words[0]);
-  if (found == names.end()) throw UsageError("there is no study '" + words[0] + "'; use " + join(names, ", "));
+  if (found == names.end())
+    throw UsageError("there is no study '" + words[0] + "'; use " + join(names, ", "));
   const bool all = found + 1 == names.end();
 
   const benchmarks::Request request{
@@ -155,11 +157,9 @@ po::options_description benchmark_options() {
   add("solver", word(join(benchmarks::kSolverNames.all(), "|")),
       "Newton's method (default), the paper's gradient flow, or the solver for images");
   add("alpha", word("A"), "The fidelity. Default: 10");
-  add("radius", word("R"),
-      "Of the discs. Default: 0.5 for disc, 0.4 for two-discs");
+  add("radius", word("R"), "Of the discs. Default: 0.5 for disc, 0.4 for two-discs");
   add("beta", word("B"), "The grading strength for sign. Default: 2");
-  add("max-vertices", word("N"),
-      "Stop before a mesh with more vertices. Default: what takes a few seconds");
+  add("max-vertices", word("N"), "Stop before a mesh with more vertices. Default: what takes a few seconds");
   add("max-iterations", word("N"),
       "Give up on a solve after this many steps. Default: 500 for newton, 100000 for the others");
   add("csv", word("FILE"), "Write a row for each level; - is standard output");

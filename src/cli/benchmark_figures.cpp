@@ -100,18 +100,20 @@ std::vector<NamedPlot> plot_experiment(const benchmarks::Experiment& experiment,
 }
 
 std::vector<StudyPicture> draw_study(const Study& study, const StudyResult& result) {
-  constexpr int kPixels = 641;  // Puts the lines of coarse meshes on pixel centres.
+  constexpr int kPixels = 641;                  // Puts the lines of coarse meshes on pixel centres.
   constexpr int kMostUniformTriangles = 20000;  // More would only blacken the picture.
   if (study.dimension() == 1) return {};
   const std::string name = study_name(study);
   const std::string subject = name + ", " + std::to_string(result.mesh.triangle_count()) + " triangles";
   std::vector<StudyPicture> pictures;
   if (study.mesh != MeshKind::uniform || result.mesh.triangle_count() <= kMostUniformTriangles) {
-    pictures.push_back({name + "-mesh", subject, io::encode_png(io::draw_triangulation(result.mesh, kPixels))});
+    pictures.push_back(
+        {name + "-mesh", subject, io::encode_png(io::draw_triangulation(result.mesh, kPixels))});
   }
   if (result.u.empty()) return pictures;
   std::vector<fem::Affine> pieces = solution_pieces(study, result);
-  pictures.push_back({name + "-solution", "u_h for " + subject + ", from blue at -1 through white to red at 1",
+  pictures.push_back({name + "-solution",
+                      "u_h for " + subject + ", from blue at -1 through white to red at 1",
                       io::encode_png(io::draw_function(result.mesh, pieces, kPixels))});
   for (fem::Affine& piece : pieces) piece.at_side.fill(piece.mean());
   pictures.push_back({name + "-projection", "Its mean on each triangle",

@@ -43,7 +43,8 @@ std::string benchmark_file(const std::filesystem::path& path) {
 TEST_CASE("a bare benchmark lists the studies") {
   const BenchmarkRun run("");
   CHECK(run.exit_code == kExitDone);
-  for (const char* word : {"sign", "two-discs", "square", "all", "--estimator"}) CHECK(mentions(run.out.str(), word));
+  for (const char* word : {"sign", "two-discs", "square", "all", "--estimator"})
+    CHECK(mentions(run.out.str(), word));
 }
 
 TEST_CASE("benchmark writes a row for each level") {
@@ -72,8 +73,8 @@ TEST_CASE("a level that does not converge shows in the table and the exit code")
 TEST_CASE("benchmark all writes its files and a page that needs none of them") {
   const testing::ScratchFolder scratch;
   CHECK(BenchmarkRun("all --max-vertices 320 --out", scratch / "new/folder").exit_code == kExitDone);
-  for (const char* name : {"graded.svg", "sign-solution.svg", "two-discs-dual.svg", "sign-beta4.csv", "square.vtu",
-                           "disc-adaptive-cr-jump.vtu", "disc-graded-p1-mesh.png"}) {
+  for (const char* name : {"graded.svg", "sign-solution.svg", "two-discs-dual.svg", "sign-beta4.csv",
+                           "square.vtu", "disc-adaptive-cr-jump.vtu", "disc-graded-p1-mesh.png"}) {
     CHECK(std::filesystem::file_size(scratch / "new/folder" / name) > 500);
   }
   const std::string page = benchmark_file(scratch / "new/folder/benchmark.html");
