@@ -15,14 +15,12 @@ namespace {
 
 using imaging::ImageProblem;
 
-/// What a call sets up on its thread, and undoes however it ends.
-struct CallScope {
-  explicit CallScope(const Options& options) : threads(options.threads) {}
-
-  runtime::FloatModeScope float_mode;
-  runtime::ThreadScope threads;
-  runtime::ArenaScope arena;
-};
+/// Sets up what a call needs on its thread, and undoes it however the call ends.
+void run_call(const Options& options, const std::function<void()>& body) {
+  options.validate();
+  const runtime::ArenaScope arena;
+  runtime::with_team(options.threads, body);
+}
 
 bool overlap(const cv::Mat& first, const cv::Mat& second) {
   const auto end = [](const cv::Mat& image) {
@@ -97,11 +95,7 @@ class Denoiser {
   double reported_ = 0;
 };
 
-}  // namespace
-
-Summary denoise(const cv::Mat& image, cv::Mat& output, const Options& options) {
-  const auto start = std::chrono::steady_clock::now();
-  const CallScope scope(options);
+Summary denoise_into(const cv::Mat& image, cv::Mat& output, const Options& options) {
   const std::vector<ImageProblem> problems = imaging::pose_problems(image, options);
   std::vector<imaging::StripPlan> plans;
   plans.reserve(problems.size());
@@ -117,6 +111,15 @@ Summary denoise(const cv::Mat& image, cv::Mat& output, const Options& options) {
   } else {
     output = result;
   }
+  return summary;
+}
+
+}  // namespace
+
+Summary denoise(const cv::Mat& image, cv::Mat& output, const Options& options) {
+  const auto start = std::chrono::steady_clock::now();
+  Summary summary;
+  run_call(options, [&] { summary = denoise_into(image, output, options); });
   summary.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   return summary;
 }
@@ -128,10 +131,12 @@ Result denoise(const cv::Mat& image, const Options& options) {
 }
 
 std::vector<Settings> choose_settings(const cv::Mat& image, const Options& options) {
-  const CallScope scope(options);
   std::vector<Settings> settings;
-  for (const ImageProblem& problem : imaging::pose_problems(image, options))
-    settings.push_back(problem.resolved.settings);
+  run_call(options, [&] {
+    for (const ImageProblem& problem : imaging::pose_problems(image, options)) {
+      settings.push_back(problem.resolved.settings);
+    }
+  });
   return settings;
 }
 

@@ -2,68 +2,159 @@
 
 #include <omp.h>
 
+#include <atomic>
+#include <chrono>
+#include <cstdint>
 #include <exception>
 #include <mutex>
+#include <optional>
+#include <thread>
 #include <utility>
+#include <vector>
 
-#ifdef __x86_64__
-#include <xmmintrin.h>
-#endif
+#include "runtime/float_mode.hpp"
 
 namespace tvdenoise::runtime {
 namespace {
 
-thread_local int requested_threads = 0;
+/// The tasks of the current loop that one thread starts with. It takes them from the front, so that it meets
+/// the same data in every loop; threads that have run out take them from the back.
+class alignas(64) TaskShare {
+ public:
+  void assign(int begin, int end) { range_.store({begin, end}); }
+
+  std::optional<int> take(bool own) {
+    Range range = range_.load();
+    while (range.begin < range.end) {
+      const Range rest = own ? Range{range.begin + 1, range.end} : Range{range.begin, range.end - 1};
+      if (range_.compare_exchange_weak(range, rest)) return own ? range.begin : rest.end;
+    }
+    return std::nullopt;
+  }
+
+ private:
+  struct alignas(8) Range {
+    std::int32_t begin;
+    std::int32_t end;
+  };
+
+  std::atomic<Range> range_{{0, 0}};
+};
+
+class Team {
+ public:
+  explicit Team(int size) : shares_(size) {}
+
+  [[nodiscard]] int size() const { return static_cast<int>(shares_.size()); }
+
+  void lead_loop(int count, const std::function<void(int)>& task) {
+    task_ = &task;
+    unfinished_ = count;
+    const auto border = [&](int member) {
+      return static_cast<int>((static_cast<long>(count) * member + size() - 1) / size());
+    };
+    for (int member = 0; member < size(); ++member)
+      shares_[member].assign(border(member), border(member + 1));
+    signal();
+    work(0);
+    while (unfinished_ > 0) std::this_thread::yield();
+    if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
+  }
+
+  void stand_by(int member) {
+    constexpr std::chrono::milliseconds kAwake(2);  // waking takes longer than most loops
+    for (unsigned seen = 0; !dismissed_; work(member)) {
+      const auto bedtime = std::chrono::steady_clock::now() + kAwake;
+      while (signals_ == seen && std::chrono::steady_clock::now() < bedtime) std::this_thread::yield();
+      signals_.wait(seen);
+      seen = signals_;
+    }
+  }
+
+  void dismiss() {
+    dismissed_ = true;
+    signal();
+  }
+
+ private:
+  void signal() {
+    ++signals_;
+    signals_.notify_all();
+  }
+
+  void work(int member) {
+    for (int offset = 0; offset < size(); ++offset) {
+      while (const std::optional<int> index = shares_[(member + offset) % size()].take(offset == 0)) {
+        try {
+          (*task_)(*index);
+        } catch (...) {
+          const std::lock_guard lock(failure_mutex_);
+          failure_ = std::current_exception();
+        }
+        --unfinished_;
+      }
+    }
+  }
+
+  std::vector<TaskShare> shares_;
+  const std::function<void(int)>* task_ = nullptr;
+  std::atomic<int> unfinished_ = 0;
+  std::atomic<unsigned> signals_ = 0;
+  std::atomic<bool> dismissed_ = false;
+  std::mutex failure_mutex_;
+  std::exception_ptr failure_;
+};
+
+/// The team that this thread leads, while it is not inside one of that team's loops.
+thread_local Team* led_team = nullptr;
+
+class LeadScope {
+ public:
+  explicit LeadScope(Team* team) : saved_(std::exchange(led_team, team)) {}
+  ~LeadScope() { led_team = saved_; }
+  LeadScope(const LeadScope&) = delete;
+  LeadScope& operator=(const LeadScope&) = delete;
+
+ private:
+  Team* saved_;
+};
 
 }  // namespace
 
-FloatModeScope::FloatModeScope() {
-  std::feholdexcept(&saved_);
-  std::fesetround(FE_TONEAREST);
-#ifdef __x86_64__
-  constexpr unsigned kFlushDenormals = 0x8040;
-  _mm_setcsr(_mm_getcsr() | kFlushDenormals);
-#endif
-}
-
-FloatModeScope::~FloatModeScope() {
-  std::fesetenv(&saved_);
-}
-
-ThreadScope::ThreadScope(int threads) : saved_(std::exchange(requested_threads, threads)) {}
-
-ThreadScope::~ThreadScope() {
-  requested_threads = saved_;
+void with_team(int threads, const std::function<void()>& body) {
+  // If OpenMP grants fewer threads, the others' shares are taken like those of late ones.
+  Team team(threads > 0 ? threads : omp_get_max_threads());
+  std::exception_ptr failure;
+#pragma omp parallel num_threads(team.size())
+  {
+    const FloatModeScope float_mode;
+    if (omp_get_thread_num() > 0) {
+      team.stand_by(omp_get_thread_num());
+    } else {
+      const LeadScope lead(&team);
+      try {
+        body();
+      } catch (...) {
+        failure = std::current_exception();
+      }
+      team.dismiss();
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
 }
 
 int thread_count() {
-  return requested_threads > 0 ? requested_threads : omp_get_max_threads();
+  return led_team == nullptr ? 1 : led_team->size();
 }
 
 void parallel_for(int count, const std::function<void(int)>& task) {
   if (count <= 1 || thread_count() == 1) {
-    const FloatModeScope float_mode;
     for (int index = 0; index < count; ++index) task(index);
     return;
   }
-  std::exception_ptr failure;
-  std::mutex failure_mutex;
-  // Always the whole team: a team that changes size ends and restarts threads.
-#pragma omp parallel num_threads(thread_count())
-  {
-    const FloatModeScope float_mode;
-    const ThreadScope no_nesting(1);
-#pragma omp for schedule(guided) nowait
-    for (int index = 0; index < count; ++index) {
-      try {
-        task(index);
-      } catch (...) {
-        const std::lock_guard lock(failure_mutex);
-        failure = std::current_exception();
-      }
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
+  Team& team = *led_team;
+  const LeadScope inside_loop(nullptr);
+  team.lead_loop(count, task);
 }
 
 }  // namespace tvdenoise::runtime

@@ -1,40 +1,24 @@
 #pragma once
 
 #include <algorithm>
-#include <cfenv>
+
 #include <cstddef>
 #include <functional>
 
 namespace tvdenoise::runtime {
 
-/// Rounds to nearest, masks exceptions and flushes denormals (which are slow) on this thread, until it ends.
-class FloatModeScope {
- public:
-  FloatModeScope();
-  ~FloatModeScope();
-  FloatModeScope(const FloatModeScope&) = delete;
-  FloatModeScope& operator=(const FloatModeScope&) = delete;
+/// Runs `body` on this thread, with a team of OpenMP threads standing by for the parallel loops that it
+/// starts. `threads` counts this one too; 0 takes OpenMP's default. All of them work under a FloatModeScope.
+///
+/// A solve has thousands of short loops. An OpenMP loop ends in a barrier, which costs a whole time slice
+/// when one of the team is not on a core. Here a loop waits only for tasks that were begun, so a busy machine
+/// slows the work in proportion.
+void with_team(int threads, const std::function<void()>& body);
 
- private:
-  std::fenv_t saved_{};
-};
-
-/// Sets how many threads serve the parallel loops that this thread starts; 0 takes OpenMP's default.
-class ThreadScope {
- public:
-  explicit ThreadScope(int threads);
-  ~ThreadScope();
-  ThreadScope(const ThreadScope&) = delete;
-  ThreadScope& operator=(const ThreadScope&) = delete;
-
- private:
-  int saved_;
-};
-
+/// Of the team; 1 outside one, and inside a task.
 int thread_count();
 
-/// Runs `task(0)` to `task(count - 1)` in any order, and rethrows an exception from one of them. Loops that
-/// a task starts run on its own thread.
+/// Runs `task(0)` to `task(count - 1)` in any order, and rethrows an exception from one of them.
 void parallel_for(int count, const std::function<void(int)>& task);
 
 /// Runs `task(begin, end)` over ranges of rows that are large enough to be worth a thread. The ranges do not

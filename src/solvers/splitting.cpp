@@ -36,11 +36,12 @@ int window_length(int done) {
 /// The error falls like a power of the sweep count. Two windows give the power, and the last one the rest.
 double remaining_error(const Window& earlier, const Window& last) {
   constexpr double kLeastPower = 0.7;
-  constexpr double kMostPower = 1.7;
+  constexpr double kMostPower = 2;
+  constexpr double kFirstPower = 1.7;
   if (last.change == 0) return 0;
   const double slowing =
       std::log(earlier.speed() / last.speed()) / std::log(last.middle() / earlier.middle());
-  const double power = earlier.begin == 0 ? kMostPower : std::clamp(slowing - 1, kLeastPower, kMostPower);
+  const double power = earlier.begin == 0 ? kFirstPower : std::clamp(slowing - 1, kLeastPower, kMostPower);
   const double stretch = static_cast<double>(last.end + kSweepOffset) / (last.begin + kSweepOffset);
   return last.change / (std::pow(stretch, power) - 1);
 }

@@ -13,13 +13,16 @@ enum class Half { lower, upper };
 /// all upper triangles, while the rows pass through the cache only once. Lower triangles meet the upper ones
 /// of their row and the next.
 ///
-/// Each thread takes a band that narrows by a row at either end with every sweep; the wedges that this leaves
-/// between the bands follow. The order never changes what a visit reads, so the thread count does not show.
+/// The rows are cut into bands that narrow by a row at either end with every sweep; the wedges that this
+/// leaves between the bands follow. The order never changes what a visit reads, so the thread count does not
+/// show.
 template <class Visit>
 void wavefront(int rows, int columns, int sweeps, Visit&& visit) {
   constexpr int kLeastPixels = 4096;
-  const int least_rows = std::max(2 * sweeps + 1, kLeastPixels / columns);
-  const int bands = std::clamp(rows / least_rows, 1, runtime::thread_count());
+  constexpr int kBandsPerThread = 4;  // so that a late thread leaves little undone
+  const int least_rows = std::max(8 * sweeps, kLeastPixels / columns);
+  const int threads = runtime::thread_count();
+  const int bands = std::clamp(rows / least_rows, 1, threads == 1 ? 1 : kBandsPerThread * threads);
   const auto border = [&](int band) { return static_cast<int>(static_cast<long>(rows) * band / bands); };
 
   runtime::parallel_for(bands, [&](int band) {

@@ -190,16 +190,17 @@ TEST_CASE("long solves under a weak fidelity stay stable on meshes of mixed size
 
 TEST_CASE("the wavefront visits each row after its neighbours' last visits and before their next") {
   for (const int threads : {1, 2, 7}) {
-    for (const int rows : {1, 2, 9, 40, 131}) {
-      const runtime::ThreadScope scope(threads);
+    for (const int rows : {1, 2, 9, 64, 331}) {
       std::vector<int> lower(rows), upper(rows), faults(rows);
-      wavefront(rows, 4096, 4, [&](int sweep, int y, Half half) {
-        const bool ready =
-            half == Half::lower
-                ? lower[y] == sweep && upper[y] == sweep && (y + 1 == rows || upper[y + 1] == sweep)
-                : upper[y] == sweep && lower[y] == sweep + 1 && (y == 0 || lower[y - 1] == sweep + 1);
-        faults[y] += static_cast<int>(!ready);
-        ++(half == Half::lower ? lower : upper)[y];
+      runtime::with_team(threads, [&] {
+        wavefront(rows, 4096, 4, [&](int sweep, int y, Half half) {
+          const bool ready =
+              half == Half::lower
+                  ? lower[y] == sweep && upper[y] == sweep && (y + 1 == rows || upper[y + 1] == sweep)
+                  : upper[y] == sweep && lower[y] == sweep + 1 && (y == 0 || lower[y - 1] == sweep + 1);
+          faults[y] += static_cast<int>(!ready);
+          ++(half == Half::lower ? lower : upper)[y];
+        });
       });
       CHECK(faults == std::vector<int>(rows, 0));
       CHECK(upper == std::vector<int>(rows, 4));
