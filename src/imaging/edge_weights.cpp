@@ -10,6 +10,10 @@
 namespace tvdenoise::imaging {
 namespace {
 
+/// A star or a thin line has no gradient on its crest, and would lose height there if curvature did not
+/// count.
+constexpr float kBendShare = 0.125F;
+
 /// Adds `factor` times the squared gradient of the plane's pilot estimate to `sums`.
 void add_squared_slopes(const cv::Mat& plane, double sigma, double factor, cv::Mat& sums) {
   const cv::Mat pilot = pilot_estimate(plane, sigma, kEdgePilotOctaves);
@@ -21,7 +25,10 @@ void add_squared_slopes(const cv::Mat& plane, double sigma, double factor, cv::M
                         scale = static_cast<float>(factor / 4)](int left, int x, int right) {
         const float across = row[right] - row[left];
         const float down = below[x] - above[x];
-        sum[x] += scale * (across * across + down * down);
+        const float bend_across = row[right] - 2 * row[x] + row[left];
+        const float bend_down = below[x] - 2 * row[x] + above[x];
+        sum[x] += scale * (across * across + down * down +
+                           kBendShare * (bend_across * bend_across + bend_down * bend_down));
       };
       add(0, 0, std::min(1, last));
       for (int x = 1; x < last; ++x) add(x - 1, x, x + 1);

@@ -1,10 +1,12 @@
 #include "imaging/image_planes.hpp"
 
+#include <algorithm>
 #include <cfloat>
 #include <cmath>
 #include <numeric>
 
 #include "imaging/hole_fill.hpp"
+#include "imaging/quantile.hpp"
 #include "runtime/instruction_set.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/plane.hpp"
@@ -36,7 +38,8 @@ void change_basis(const cv::Matx33f& matrix, Planes& planes, int y) {
 
 ImagePlanes::ImagePlanes(const cv::Mat& image, std::vector<int> channels, std::optional<int> opacity_channel)
     : image_(image), channels_(std::move(channels)), opacity_channel_(opacity_channel) {
-  for (int plane = 0; plane < static_cast<int>(channels_.size()); ++plane) ranges_.push_back(sample_range(samples(plane)));
+  for (int plane = 0; plane < static_cast<int>(channels_.size()); ++plane)
+    ranges_.push_back(sample_range(samples(plane)));
   SampleRange all = ranges_.front();
   for (const SampleRange& range : ranges_) all.include(range);
   has_hidden_ = all.has_hidden;
@@ -45,9 +48,29 @@ ImagePlanes::ImagePlanes(const cv::Mat& image, std::vector<int> channels, std::o
   scale_ = {all.low, all.high - all.low >= DBL_MIN ? all.high - all.low : 1};
 }
 
+void ImagePlanes::set_outliers_aside() {
+  constexpr double kOutlierShare = 0.002;
+  constexpr double kMarginInSpreads = 4;
+  std::vector<double> found;
+  for (int plane = 0; plane < channels(); ++plane) {
+    const std::vector<double> of_plane = varying_samples(samples(plane));
+    found.insert(found.end(), of_plane.begin(), of_plane.end());
+  }
+  if (found.empty()) return;
+  const double least = quantile(found, kOutlierShare);
+  const double most = quantile(found, 1 - kOutlierShare);
+  const double margin = kMarginInSpreads * (most - least);
+  if (margin < DBL_MIN || 2 * (most - least + 2 * margin) > span()) return;
+  const double bottom = std::max(least - margin, low());
+  // With a far outlier below, low() + span() has lost the digits of the highest sample.
+  const double highest = std::max_element(ranges_.begin(), ranges_.end(), [](const auto& a, const auto& b) {
+                           return a.high < b.high;
+                         })->high;
+  scale_ = {bottom, std::min(most + margin, highest) - bottom};
+}
+
 void ImagePlanes::stabilise(const PoissonNoise& noise) {
-  if (noise.stabilise(1) <= noise.stabilise(0))
-    throw Error("the Poisson offset lies above all samples; lower it");
+  if (noise.offset >= 1) throw Error("the Poisson offset lies above all samples; lower it");
   poisson_ = noise;
 }
 
@@ -81,8 +104,7 @@ Planes ImagePlanes::read(cv::Rect region) const {
   };
   const auto read_row = [&](int y) {
     for (int c = 0; c < channels(); ++c) {
-      read_samples(samples(c), region.tl() + cv::Point(0, y), region.width, scale_,
-                   planes[c].ptr<float>(y));
+      read_samples(samples(c), region.tl() + cv::Point(0, y), region.width, scale_, planes[c].ptr<float>(y));
     }
   };
   const auto transform_row = [&](int y) {

@@ -24,6 +24,11 @@ class ImagePlanes final : public PlaneSource {
   [[nodiscard]] double low() const { return scale_.low; }
   [[nodiscard]] double span() const { return scale_.span; }
 
+  /// If a few samples lie very far from the rest (hot pixels, cosmic rays, no-data values), narrows the span
+  /// to the rest and a wide margin. What exceeds it bypasses the solver, whose tolerance and precision follow
+  /// the span.
+  void set_outliers_aside();
+
   /// From now on the planes hold the stabilised data, again scaled from 0 to 1. The noise is in planes'
   /// units.
   void stabilise(const PoissonNoise& noise);

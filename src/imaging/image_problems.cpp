@@ -44,8 +44,10 @@ std::vector<ImageProblem> pose_problems(const cv::Mat& image, const Options& opt
   std::vector<ImageProblem> problems;
   for (std::size_t i = 0; i < groups.size(); ++i) {
     ImagePlanes planes(image, groups[i], options.opacity_channel);
-    const double intensity = planes.span() / options.full_scale.value_or(full_scale_of(image.depth()));
     const Settings& given = options.per_problem.empty() ? options : options.per_problem[i];
+    // Edge weights leave such samples almost alone in any case. Plain ROF must see them.
+    if (given.edge_weight ? *given.edge_weight > 0 : !given.alpha) planes.set_outliers_aside();
+    const double intensity = planes.span() / options.full_scale.value_or(full_scale_of(image.depth()));
     const ResolvedSettings resolved = resolve_settings(planes, intensity, given, options);
     problems.push_back({std::move(planes), intensity, resolved});
   }

@@ -135,6 +135,23 @@ SampleRange sample_range(const ChannelOf& samples) {
   return range;
 }
 
+std::vector<double> varying_samples(const ChannelOf& samples) {
+  constexpr int kMostRuns = 64;
+  const std::int64_t runs = std::min(kMostRuns, samples.image.rows);
+  const int length = std::min(kPiece, samples.image.cols);
+  std::vector<double> found;
+  Piece piece;
+  for (std::int64_t run = 0; run < runs; ++run) {
+    // An odd multiplier scatters the runs across the columns as they go down the rows.
+    const auto x = static_cast<int>(run * 27 % kMostRuns * (samples.image.cols - length) / (kMostRuns - 1));
+    widen_visible(samples, {x, static_cast<int>(run * samples.image.rows / runs)}, length, piece);
+    for (int i = 1; i < length; ++i) {
+      if (visible(piece[i]) && visible(piece[i - 1]) && piece[i] != piece[i - 1]) found.push_back(piece[i]);
+    }
+  }
+  return found;
+}
+
 void read_samples(const ChannelOf& samples, cv::Point start, int count, SampleScale scale, float* values) {
   Piece piece;
   for_each_piece(start, count, [&](cv::Point at, int length) {
@@ -142,14 +159,15 @@ void read_samples(const ChannelOf& samples, cv::Point start, int count, SampleSc
     runtime::vectorised([=, from = piece.data(), to = values + (at.x - start.x), per_span = 1 / scale.span] {
 #pragma omp simd
       for (int x = 0; x < length; ++x) {
-        to[x] = static_cast<float>(visible(from[x]) ? (from[x] - scale.low) * per_span
+        to[x] = static_cast<float>(visible(from[x]) ? (scale.without_excess(from[x]) - scale.low) * per_span
                                                     : std::numeric_limits<double>::quiet_NaN());
       }
     });
   });
 }
 
-double write_samples(const ChannelOf& samples, int y, const float* values, SampleScale scale, const SampleRange& range, cv::Mat& output) {
+double write_samples(const ChannelOf& samples, int y, const float* values, SampleScale scale,
+                     const SampleRange& range, cv::Mat& output) {
   Piece piece;
   double change = 0;
   for_each_piece({0, y}, output.cols, [&](cv::Point at, int length) {
@@ -158,9 +176,9 @@ double write_samples(const ChannelOf& samples, int y, const float* values, Sampl
       double squares = 0;
 #pragma omp simd reduction(+ : squares)
       for (int x = 0; x < length; ++x) {
-        const double free = scale.low + scale.span * from[x];
- const double raised = free > range.low ? free : range.low;
- const double value = raised < range.high ? raised : range.high;
+        const double free = scale.low + scale.span * from[x] + (sample[x] - scale.without_excess(sample[x]));
+        const double raised = free > range.low ? free : range.low;
+        const double value = raised < range.high ? raised : range.high;
         const double difference = visible(sample[x]) ? (value - sample[x]) * per_span : 0;
         squares += difference * difference;
         sample[x] = visible(sample[x]) ? value : sample[x];

@@ -134,7 +134,7 @@ TEST_CASE("strength divides alpha, and a given sigma is used") {
   CHECK(settings.alpha.value_or(chosen) < chosen / 1.1);
 }
 
-TEST_CASE("units and outliers do not change the automatic result") {
+TEST_CASE("units do not change the automatic result") {
   const cv::Mat noisy = with_white_noise(leaves_scene(300), 0.05);
   for (const MeshKind mesh : {MeshKind::uniform, MeshKind::adaptive}) {
     Options options;
@@ -144,11 +144,33 @@ TEST_CASE("units and outliers do not change the automatic result") {
       CHECK(test::rms_distance(denoise(scale * (noisy - 2), options).image / scale + 2, expected) <
             0.5 / 255);
     }
-    cv::Mat with_outlier = noisy.clone();
-    with_outlier.at<float>(0, 0) = 30;
-    const cv::Rect elsewhere(20, 20, kChosenSide - 20, kChosenSide - 20);
-    CHECK(test::rms_distance(denoise(with_outlier, options).image(elsewhere), expected(elsewhere)) <
-          0.05 / 7);
+  }
+}
+
+TEST_CASE("outliers and no-data values stay, and do not disturb the rest") {
+  const cv::Mat clean = leaves_scene(300);
+  const cv::Mat noisy = with_white_noise(clean, 0.05);
+  for (const MeshKind mesh : {MeshKind::uniform, MeshKind::adaptive}) {
+    Options options;
+    options.mesh = mesh;
+    const cv::Mat expected = denoise(noisy, options).image;
+    for (const float value : {30.0F, 1e5F, -3e38F}) {
+      for (const cv::Rect& place : {cv::Rect(50, 41, 1, 1), cv::Rect(0, 0, 40, kChosenSide)}) {
+        CAPTURE(value);
+        CAPTURE(place.width);
+        cv::Mat spoilt = noisy.clone();
+        spoilt(place) = value;
+        Result result = denoise(spoilt, options);
+        CHECK(result.summary.converged);
+        Options again = options;
+        again.per_problem = result.summary.settings;
+        CHECK(cv::norm(denoise(spoilt, again).image, result.image, cv::NORM_INF) == 0);
+        CHECK(cv::norm(result.image(place), spoilt(place), cv::NORM_INF) < 0.1);
+        expected(place).copyTo(result.image(place));
+        CHECK(cv::norm(result.image, expected, cv::NORM_INF) < 0.3);
+        CHECK(psnr(result.image, clean, 1) > psnr(expected, clean, 1) - 0.3);
+      }
+    }
   }
 }
 

@@ -33,6 +33,12 @@ TEST_CASE("weights are small on an edge in luma or in chroma, and large beside i
   }
 }
 
+TEST_CASE("the crest of a point source has a small weight too") {
+  cv::Mat sky = test::white_noise({41, 41}, 0.01);
+  sky.at<float>(20, 20) = 1;
+  CHECK(edge_weights({sky}, {0.01}, 2.5).at<float>(20, 20) < 0.02);
+}
+
 TEST_CASE("a weight depends only on the samples within reach, so strips agree exactly") {
   const cv::Size size(300, 220);
   const cv::Mat noisy = test::fallen_leaves(size, 200) + test::white_noise(size, 0.05);
