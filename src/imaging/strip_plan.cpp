@@ -61,7 +61,8 @@ StripPlan plan_strips(cv::Size size, const Parameters& parameters, std::optional
   // Strips are sized for the finest mesh. Where even the lowest strip has no room for that, it may still
   // have room for the mesh that the image needs.
   const int least_rows = std::max(kBlockSide, whole_blocks(halo / 2.0));
-  const double fastest = std::max(kFastestSamples / parameters.model.channels / size.width, 1.0 * kFastestRowsPerHalo * halo);
+  const double fastest =
+      std::max(kFastestSamples / parameters.model.channels / size.width, 1.0 * kFastestRowsPerHalo * halo);
   const double fitting = working / (columns * (use.per_pixel + 2 * use.per_triangle)) - kStripMargin;
   int rows = size.height;
   if (size.height > std::min(fitting, fastest + 2 * halo)) {

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "runtime/core_placement.hpp"
 #include "runtime/float_mode.hpp"
 
 namespace tvdenoise::runtime {
@@ -49,6 +50,7 @@ class Team {
 
   void lead_loop(int count, const std::function<void(int)>& task) {
     task_ = &task;
+    lead_core_ = current_core();
     unfinished_ = count;
     const auto border = [&](int member) {
       return static_cast<int>((static_cast<long>(count) * member + size() - 1) / size());
@@ -64,6 +66,7 @@ class Team {
   void stand_by(int member) {
     constexpr std::chrono::milliseconds kAwake(2);  // waking takes longer than most loops
     for (unsigned seen = 0; !dismissed_; work(member)) {
+      leave_core(lead_core_);
       const auto bedtime = std::chrono::steady_clock::now() + kAwake;
       while (signals_ == seen && std::chrono::steady_clock::now() < bedtime) std::this_thread::yield();
       signals_.wait(seen);
@@ -99,6 +102,7 @@ class Team {
   std::vector<TaskShare> shares_;
   const std::function<void(int)>* task_ = nullptr;
   std::atomic<int> unfinished_ = 0;
+  std::atomic<int> lead_core_ = current_core();
   std::atomic<unsigned> signals_ = 0;
   std::atomic<bool> dismissed_ = false;
   std::mutex failure_mutex_;
@@ -125,12 +129,19 @@ void with_team(int threads, const std::function<void()>& body) {
   // If OpenMP grants fewer threads, the others' shares are taken like those of late ones.
   Team team(threads > 0 ? threads : omp_get_max_threads());
   std::exception_ptr failure;
-#pragma omp parallel num_threads(team.size())
+  // GNU OpenMP spins for milliseconds while a team gathers, on the core that a new thread may be waiting for,
+  // unless there are more threads than cores. So a team that fills the machine gets one more, which does
+  // nothing.
+  const int spare = team.size() > 1 && team.size() == omp_get_num_procs() ? 1 : 0;
+#pragma omp parallel num_threads(team.size() + spare)
   {
     const FloatModeScope float_mode;
-    if (omp_get_thread_num() > 0) {
-      team.stand_by(omp_get_thread_num());
+    const int member = omp_get_thread_num();
+    if (member > 0) {
+      if (member < team.size()) team.stand_by(member);
     } else {
+      if (team.size() > 1) std::this_thread::yield();  // lets a member that is on this core move off it
+
       const LeadScope lead(&team);
       try {
         body();

@@ -172,7 +172,8 @@ class MeshSweeper {
 
 SolveOutcome sweep_mesh(const MeshProblem& problem, fem::SidePair& solution, const StoppingRule& rule) {
   MeshSweeper sweeper(problem, solution);
-  const SolveOutcome outcome = iterate(problem.model.alpha, rule, std::bind_front(&MeshSweeper::advance, &sweeper));
+  const SolveOutcome outcome =
+      iterate(problem.model.alpha, rule, std::bind_front(&MeshSweeper::advance, &sweeper));
   sweeper.finish(outcome.iterations);
   return outcome;
 }

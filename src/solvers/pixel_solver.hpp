@@ -11,8 +11,8 @@ namespace tvdenoise::solvers {
 /// Minimises I_h on the mesh with two triangles a pixel: the stencil form of sweep_mesh().
 class PixelSolver {
  public:
-  /// `data` has a CV_32F plane for each channel; `weights` is a CV_32F plane in (0, 1], or empty for plain TV.
-  /// Below another strip, `above` is that strip's seam.
+  /// `data` has a CV_32F plane for each channel; `weights` is a CV_32F plane in (0, 1], or empty for plain
+  /// TV. Below another strip, `above` is that strip's seam.
   PixelSolver(const std::vector<cv::Mat>& data, const cv::Mat& weights, const Model& model, Seam above = {});
 
   /// Starts from coarser pixels when the smoothing is strong.

@@ -87,7 +87,7 @@ class PixelSweeper {
   }
 
   void visit(Impedances impedance, int y, Half half, float relaxation, bool measures) {
- const float z = impedance.now;
+    const float z = impedance.now;
     const SideRun in = grid_.side_run(Grid::kIncoming, y, half);
     const SideRun out = grid_.side_run(Grid::kOutgoing, y, half);
     if (half == Half::lower) {
@@ -136,7 +136,8 @@ class PixelSweeper {
 
 SolveOutcome sweep_pixel_grid(PixelGrid& grid, const StoppingRule& rule) {
   PixelSweeper sweeper(grid);
-  const SolveOutcome outcome = iterate(grid.model().alpha, rule, std::bind_front(&PixelSweeper::advance, &sweeper));
+  const SolveOutcome outcome =
+      iterate(grid.model().alpha, rule, std::bind_front(&PixelSweeper::advance, &sweeper));
   sweeper.finish(outcome.iterations);
   return outcome;
 }

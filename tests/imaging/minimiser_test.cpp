@@ -64,7 +64,7 @@ TEST_CASE("the distance to the input falls as alpha rises, from the mean to noth
   for (const MeshKind mesh : kAllMeshes) {
     CHECK(levels_apart(denoise(image, with_alpha(1e-7, mesh)).image, flat, image) < 0.6);
     double distance = 1;
-    for (const double alpha : {0.3, 1.0, 3.0, 30.0, 300.0}) {
+    for (const double alpha : {1.0, 3.0, 10.0, 30.0, 300.0}) {
       const Result result = denoise(image, with_alpha(alpha, mesh));
       CHECK(result.summary.removed == doctest::Approx(rms_distance(result.image, image)));
       CHECK(result.summary.removed < distance);

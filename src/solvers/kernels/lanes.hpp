@@ -16,7 +16,6 @@ namespace {
 constexpr int kLanes = TVDENOISE_LANES;
 using Floats = float __attribute__((vector_size(4 * kLanes)));
 
-
 inline Floats load(const float* from) {
   Floats vector;
   __builtin_memcpy(&vector, from, sizeof vector);

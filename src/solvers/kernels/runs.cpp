@@ -17,8 +17,8 @@ inline void store_sides(const SideRun& run, int channel, int t, const Sides& sid
 
 /// The fluxes of one channel after the triangle's turn. With `means`, it also records Pi_h u there, and adds
 /// |T| times its squared change, in the unscaled channel's units, to `change`.
-inline Sides settle(const TriangleRun& run, int channel, int t, const Sides& in, const Planar& dual, Floats gain,
-                    Floats impedance, float* means, Floats& change) {
+inline Sides settle(const TriangleRun& run, int channel, int t, const Sides& in, const Planar& dual,
+                    Floats gain, Floats impedance, float* means, Floats& change) {
   const std::ptrdiff_t at = channel * run.stride + t;
   const Floats mean_in = total(in) * kThird;
   const Floats mean_flux = gain * (mean_in - load(run.data + at));
@@ -56,7 +56,7 @@ template <int Channels, bool Keeps>
       store_sides(out, c, t, waves[c]);
     }
   }
-  return sum(change);
+  return means == nullptr ? 0 : sum(change);
 }
 
 template <int Channels>
@@ -89,7 +89,7 @@ template <int Channels>
       store_sides(mesh.fluxes, c, t, flux);
     }
   }
-  return sum(change);
+  return means == nullptr ? 0 : sum(change);
 }
 
 template <int Channels>
