@@ -46,8 +46,7 @@ void estimate_range(const solvers::MeshProblem& problem, const fem::SidePair& so
     const float area = leg * leg / 2;
     const float weight = run.radius[t] / (solvers::kRadiusPerLeg * leg);
     float gradient = 0, pairing = 0, residual = 0, base_jump = 0, first_jump = 0, second_jump = 0;
-#pragma GCC unroll 3
-    for (int c = 0; c < Channels; ++c) {
+    const auto add_channel = [&](int c) {
       const std::ptrdiff_t at = c * stride + t;
       const float base = values[at], first = values[at + size], second = values[at + 2 * size];
       const float mean = (base + first + second) / 3;
@@ -67,6 +66,11 @@ void estimate_range(const solvers::MeshProblem& problem, const fem::SidePair& so
       base_jump += squared_jump(0);
       first_jump += squared_jump(1);
       second_jump += squared_jump(2);
+    };
+    add_channel(0);  // spelt out, because an inner loop would keep this one from being vectorised
+    if constexpr (Channels == 3) {
+      add_channel(1);
+      add_channel(2);
     }
     const float jumps = jump_norm(std::numbers::sqrt2_v<float> * leg, std::sqrt(base_jump)) +
                         jump_norm(leg, std::sqrt(first_jump)) + jump_norm(leg, std::sqrt(second_jump));
