@@ -21,7 +21,7 @@ constexpr double kLeastSigma = 1e-8;
 constexpr double kSearchStep = 1.5;
 constexpr int kMostAlphaSteps = 4;
 constexpr int kMostChromaSteps = 2;
-/// Large triangles average white noise away by themselves, which is worth this much of alpha times sigma.
+/// Large triangles average noise away by themselves, which is worth this much of alpha times sigma.
 constexpr double kCoarseMeshFidelity = 0.2;
 
 /// A tenth of the image, within bounds, without the crops whose noise is clipped and so not Gaussian.
@@ -63,7 +63,7 @@ NoiseLevels typical_noise(NoiseLevels noise) {
     const double factor = 1 + excess * processed_share(shape);
     for (double& amplitude : shape) amplitude *= factor;
   };
-  raise(noise.luma_shape, 0.2);
+  raise(noise.luma_shape, 0.15);
   raise(noise.chroma_shape, 0.6);
   return noise;
 }
@@ -96,7 +96,8 @@ double choose_edge_weight(const NoiseLevels& noise) {
 ModelChoice choose_model(const PlaneSource& source, NoiseLevels noise, MeshKind mesh, double edge_weight,
                          std::optional<double> chroma_weight) {
   const double sigma = std::max(noise.luma, kLeastSigma);
-  const double processed = processed_share(noise.luma_shape);
+  // Processed noise that varies with brightness has no one level, and the risk is sensitive to the level.
+  const double doubt = processed_share(noise.luma_shape) * (1 - noise.evenness);
   ModelChoice choice{typical_fidelity(edge_weight) / sigma,
                      chroma_weight.value_or(typical_chroma_weight(noise))};
   const std::vector<Planes> crops = sample_crops(source);
@@ -107,18 +108,16 @@ ModelChoice choose_model(const PlaneSource& source, NoiseLevels noise, MeshKind 
       return estimate.mean_squared_error(
           {choice.alpha * alpha_factor, source.channels(), {1, chroma, chroma}});
     };
-    // The risk is sensitive to the level of processed noise, which is uncertain. Alpha follows it half
-    // way, and the chroma weight not at all.
-    choice.alpha *=
-        std::pow(least_risky_factor(kMostAlphaSteps, [&](double factor) { return risk(factor, 1); }),
-                 1 - processed / 2);
+    choice.alpha *= std::pow(
+        least_risky_factor(kMostAlphaSteps, [&](double factor) { return risk(factor, 1); }), 1 - doubt / 2);
+    // Most of processed chroma noise is coarser than the blocks can measure.
     const double chroma_trust = 1 - processed_share(noise.chroma_shape);
     if (source.channels() > 1 && !chroma_weight && chroma_trust > 0) {
       choice.chroma_weight *= std::pow(
           least_risky_factor(kMostChromaSteps, [&](double factor) { return risk(1, factor); }), chroma_trust);
     }
   }
-  if (mesh != MeshKind::uniform) choice.alpha += (1 - processed) * kCoarseMeshFidelity / sigma;
+  if (mesh != MeshKind::uniform) choice.alpha += (1 - doubt) * kCoarseMeshFidelity / sigma;
   return choice;
 }
 

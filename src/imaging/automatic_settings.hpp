@@ -13,8 +13,11 @@ namespace tvdenoise::imaging {
 
 /// With alpha given the model does not depend on the image. Near the best from alpha 7 to 30 on photographs.
 constexpr double kFixedChromaWeight = 2;
-/// Shifted meshes averaged when alpha is automatic.
-constexpr int kAutomaticEffort = 3;
+
+/// Shifted meshes to average when alpha is automatic: as many as keep the run within five times one mesh's.
+constexpr int automatic_effort(MeshKind mesh) {
+  return mesh == MeshKind::adaptive ? 3 : 2;
+}
 
 double choose_edge_weight(const NoiseLevels& noise);
 

@@ -142,6 +142,17 @@ NoiseShape noise_shape(const RingLevels& levels, double sigma) {
   return shape;
 }
 
+double evenness(Blocks blocks) {
+  constexpr int kMiddleRing = 2;
+  if (blocks.size() < 2 * kFewestBlocks) return 0;
+  std::stable_sort(blocks.begin(), blocks.end(),
+                   [](const auto& a, const auto& b) { return a.mean < b.mean; });
+  const auto middle = blocks.begin() + std::ssize(blocks) / 2;
+  const double dark = ring_level({blocks.begin(), middle}, kMiddleRing);
+  const double bright = ring_level({middle, blocks.end()}, kMiddleRing);
+  return dark > 0 && bright > 0 ? evidence(std::max(dark / bright, bright / dark), 1.2, 1.1) : 0;
+}
+
 /// For images too small or too narrow for blocks: the median second difference along the longer side.
 double level_from_differences(const Planes& planes) {
   constexpr std::size_t kFewestDifferences = 8;
@@ -190,6 +201,7 @@ NoiseLevels estimate_noise(const PlaneSource& source, int sample_blocks) {
   const double trend = levels[3] > 0 ? levels[2] * levels[2] / levels[3] : 0;
   noise.luma = noise_level(levels, std::min(levels[1], trend), gaussian, luma.size());
   noise.luma_shape = noise_shape(levels, noise.luma);
+  noise.evenness = evenness(luma);
   if (!chroma.empty()) {
     // Cameras and JPEG smooth chroma far more than luma, and scenes have little fine chroma to mistake for
     // it.

@@ -18,6 +18,8 @@ struct NoiseLevels {
   double chroma = 0;  ///< Of each chroma plane; 0 for one plane.
   NoiseShape luma_shape = kWhiteNoise;
   NoiseShape chroma_shape = kWhiteNoise;
+  /// 1 if dark and bright areas have the same luma noise, 0 if they differ or nothing is known.
+  double evenness = 0;
 };
 
 /// Sample sizes in blocks of 16 x 16 pixels. The quick one places edge thresholds; alpha needs the other.

@@ -80,7 +80,7 @@ ResolvedSettings resolve_settings(ImagePlanes& planes, double intensity, const S
   const NoiseLevels noise = resolve_noise_levels(planes, least_sigma, settings);
 
   if (!settings.edge_weight) settings.edge_weight = automatic ? to_digits(choose_edge_weight(noise), 2) : 0;
-  if (!settings.effort) settings.effort = automatic ? kAutomaticEffort : 1;
+  if (!settings.effort) settings.effort = automatic ? automatic_effort(options.mesh) : 1;
   if (automatic) {
     const ModelChoice choice =
         choose_model(planes, noise, options.mesh, *settings.edge_weight, given.chroma_weight);

@@ -82,6 +82,15 @@ TEST_CASE("noise that went through JPEG's quantisation keeps its level") {
   }
 }
 
+TEST_CASE("noise that grows with brightness is told from even noise") {
+  const cv::Size size(kEstimatedSide, kEstimatedSide);
+  cv::Mat scene(size, CV_32F, cv::Scalar(0.4));
+  scene.rowRange(0, size.height / 2) = 0.8;
+  const cv::Mat noise = correlated_noise(size, 0.1, 0.7);
+  CHECK(noise_of({scene + noise}).evenness == 1);
+  CHECK(noise_of({scene + noise.mul(scene)}).evenness == 0);
+}
+
 TEST_CASE("luma and chroma have their own levels") {
   const cv::Size size(kEstimatedSide, kEstimatedSide);
   const cv::Mat scene = fallen_leaves(size, 100);
