@@ -22,3 +22,8 @@ if(TVDENOISE_BUILD_PROGRAM)
   include(program.cmake)
   add_subdirectory(docs)
 endif()
+
+# For measure/speed.py; it is no test.
+add_executable(kernel_peak measure/kernel_peak.cpp)
+target_compile_options(kernel_peak PRIVATE -ffp-contract=fast)
+target_link_libraries(kernel_peak PRIVATE tvdenoise_internals)

@@ -18,7 +18,7 @@ constexpr double kFixedBytes = 8 * kMebibyte;
 /// Taller strips only lose the cache; lower ones spend too much on their halos.
 constexpr double kFastestSamples = 6e5;
 constexpr int kFastestRowsPerHalo = 5;
-constexpr double kDefaultWorkingBytes = 640 * kMebibyte;
+constexpr double kDefaultWorkingBytes = 768 * kMebibyte;
 /// Of the worst case below. At this share strips stay within the tolerance of the whole image's solution.
 constexpr double kHaloShare = 0.16;
 /// Slots are 32-bit numbers.
@@ -42,7 +42,7 @@ struct MemoryUse {
 
 MemoryUse memory_use(const Parameters& parameters) {
   const double channels = parameters.model.channels;
-  if (parameters.mesh != MeshKind::uniform) return {40 + 16 * channels, 70 + 70 * channels};
+  if (parameters.mesh != MeshKind::uniform) return {30 + 16 * channels, 70 + 50 * channels};
   // The grid, its coarser ones, the planes going in and out, and the weights.
   const auto grid = static_cast<double>(solvers::PixelGrid::bytes_per_pixel(parameters.model.channels));
   return {grid * 4 / 3 + 8 * channels + 8, 0};
@@ -63,7 +63,8 @@ StripPlan plan_strips(cv::Size size, const Parameters& parameters, std::optional
   const int least_rows = std::max(kBlockSide, whole_blocks(halo / 2.0));
   const double fastest =
       std::max(kFastestSamples / parameters.model.channels / size.width, 1.0 * kFastestRowsPerHalo * halo);
-  const double fitting = working / (columns * (use.per_pixel + 2 * use.per_triangle)) - kStripMargin;
+  const double fitting =
+      (working / columns - kStripMargin * use.per_pixel) / (use.per_pixel + 2 * use.per_triangle);
   int rows = size.height;
   if (size.height > std::min(fitting, fastest + 2 * halo)) {
     const int most_rows =
