@@ -76,9 +76,9 @@ double seconds_per_pixel_sweep() {
 }  // namespace
 
 int main() {
-  // Counted in solvers/kernels: 51 for a lower triangle and 60 for an upper one. A multiply-add counts as
+  // Counted in solvers/kernels: 48 for a lower triangle and 57 for an upper one. A multiply-add counts as
   // two, a rough inverse, root or minimum as one.
-  constexpr double kFlopsPerPixel = 111;
+  constexpr double kFlopsPerPixel = 105;
   const runtime::FloatModeScope float_mode;
   const runtime::InstructionSet set = runtime::instruction_set();
   const double peak = set == runtime::InstructionSet::avx512 ? peak_flops<Floats16>()

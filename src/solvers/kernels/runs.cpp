@@ -20,12 +20,12 @@ inline void store_sides(const SideRun& run, int channel, int t, const Sides& sid
 inline Sides settle(const TriangleRun& run, int channel, int t, const Sides& in, const Planar& dual,
                     Floats gain, Floats impedance, float* means, Floats& change) {
   const std::ptrdiff_t at = channel * run.stride + t;
-  const Floats mean_in = total(in) * kThird;
+  const Floats mean_in = mean(in);
   const Floats mean_flux = gain * (mean_in - load(run.data + at));
   if (means != nullptr) {
-    const Floats mean = mean_in - impedance * mean_flux;
-    const Floats moved = mean - load(means + at);
-    store(means + at, mean);
+    const Floats settled = mean_in - impedance * mean_flux;
+    const Floats moved = settled - load(means + at);
+    store(means + at, settled);
     change += run.share[channel] * load(run.area + t) * moved * moved;
   }
   return fluxes_of(dual, mean_flux);
@@ -133,7 +133,7 @@ template <int Channels>
       dual_squared += dot(dual, dual);
       pairing += dot(e, dual);
       const Floats y = total(flux) * per_area * (1 / (run.alpha * run.share[c]));
-      const Floats miss = total(value) * kThird - load(run.data + c * run.stride + t) - y;
+      const Floats miss = mean(value) - load(run.data + c * run.stride + t) - y;
       residual += run.share[c] * area * miss * miss;
       dual_data += run.share[c] * area * y * y;
     }

@@ -26,6 +26,10 @@ inline Floats total(const Sides& sides) {
   return sides.side[1] + sides.side[2] + sides.side[0];
 }
 
+inline Floats mean(const Sides& sides) {
+  return total(sides) * kThird;
+}
+
 inline Planar differences(const Sides& values) {
   return {values.side[1] - values.side[2], values.side[1] + values.side[2] - 2 * values.side[0]};
 }
@@ -51,26 +55,23 @@ inline Floats dot(const Planar& a, const Planar& b) {
 template <int Channels>
 inline void shrink(const Sides (&in)[Channels], Floats radius, Floats impedance, Floats half_admittance,
                    Planar (&dual)[Channels]) {
+  // Written with e2 / 3 and 3 rho, which saves multiplications.
   Floats first = all(kTiny);
-  Floats second{};
+  Floats second = all(-0.0F);  // adding to this compiles to nothing
   for (int c = 0; c < Channels; ++c) {
-    dual[c] = differences(in[c]);
+    dual[c] = {in[c].side[1] - in[c].side[2], mean(in[c]) - in[c].side[0]};
     first += dual[c].first * dual[c].first;
     second += dual[c].second * dual[c].second;
   }
-  const Floats flat_second = second * (kThird * kThird);
-  const Floats flat_squared = first + flat_second;
+  const Floats flat_squared = first + second;
   const Floats inverse = rough_inverse_root(flat_squared);
-  const Floats beta = flat_second * inverse * inverse;
+  const Floats beta = second * inverse * inverse;
   const Floats reach = 2 * impedance * radius;
   const Floats excess = max(flat_squared * inverse - reach, Floats{}) * (1 + beta + beta * beta);
-  const Floats rho = kThird + 2 * kThird * excess * rough_inverse(excess + 3 * reach);
-  const Floats scale = min(half_admittance, radius * rough_inverse_root(first + rho * rho * second));
-  const Floats second_scale = scale * rho;
-  for (int c = 0; c < Channels; ++c) {
-    dual[c].first *= scale;
-    dual[c].second *= second_scale;
-  }
+  const Floats three_rho = 1 + (excess + excess) * rough_inverse(excess + 3 * reach);
+  const Floats scale =
+      min(half_admittance, radius * rough_inverse_root(first + three_rho * three_rho * second));
+  for (int c = 0; c < Channels; ++c) dual[c] = {dual[c].first * scale, dual[c].second * three_rho * scale};
 }
 
 /// The mean flux is this times (mean(in) - g); it equals alpha |T| / 3 (Pi_h u - g).
