@@ -62,7 +62,7 @@ StripPlan plan_strips(cv::Size size, const Parameters& parameters, std::optional
   // have room for the mesh that the image needs.
   const int least_rows = std::max(kBlockSide, whole_blocks(halo / 2.0));
   const double fastest =
-      std::max(kFastestSamples / parameters.model.channels / size.width, 1.0 * kFastestRowsPerHalo * halo);
+      std::max(kFastestSamples / parameters.model.channels / columns, 1.0 * kFastestRowsPerHalo * halo);
   const double fitting =
       (working / columns - kStripMargin * use.per_pixel) / (use.per_pixel + 2 * use.per_triangle);
   int rows = size.height;
