@@ -47,7 +47,9 @@ struct TiffDirectory {
   std::uint16_t resolution_unit = RESUNIT_INCH;
   std::optional<std::array<std::uint16_t, 2>> page_number;
   std::map<std::uint32_t, float> position;
+  std::map<std::uint32_t, std::vector<float>> chromaticities;  ///< Of the white point and the primaries.
   std::map<std::uint32_t, std::string> texts;
+  std::string photoshop_resources;  ///< Paths, guides, channel names and the like.
   std::vector<PrivateTiffTag> private_tags;
 
   [[nodiscard]] bool has_palette() const { return !palette[0].empty(); }

@@ -1,6 +1,7 @@
 #include "io/tiff_writer.hpp"
 
 #include <algorithm>
+#include <bit>
 
 #include "io/exif.hpp"
 #include "io/tiff_samples.hpp"
@@ -28,7 +29,11 @@ TiffDirectory storage_for(const Image& image, Warnings& warnings) {
     directory.compression = COMPRESSION_ADOBE_DEFLATE;
     directory.predictor = image.layout.kind == SampleKind::floating ? PREDICTOR_NONE : PREDICTOR_HORIZONTAL;
   }
-  if (image.layout.bits % 8 != 0) directory.predictor = PREDICTOR_NONE;
+  // libtiff 4.5 reads the floating-point predictor in either byte order, but writes only this machine's
+  // right.
+  const bool swapped = directory.big_endian != (std::endian::native == std::endian::big);
+  if (image.layout.bits % 8 != 0 || (swapped && directory.predictor == PREDICTOR_FLOATINGPOINT))
+    directory.predictor = PREDICTOR_NONE;
   constexpr int kTileUnit = 16;  // the standard demands it, though some writers do not
   for (int* side : {&directory.tile.width, &directory.tile.height}) *side += -*side & (kTileUnit - 1);
   return directory;
@@ -39,7 +44,7 @@ std::uint64_t bytes_of_tags(const Metadata& metadata, const TiffDirectory& direc
       kTiffDirectoryRoom + metadata.icc_profile.size() + metadata.xmp.size() + metadata.iptc.size();
   for (const auto& [tag, text] : directory.texts) bytes += text.size();
   for (const PrivateTiffTag& entry : directory.private_tags) bytes += entry.values.size() + kTiffHeaderRoom;
-  return bytes + 6 * directory.palette[0].size();
+  return bytes + directory.photoshop_resources.size() + 6 * directory.palette[0].size();
 }
 
 std::uint16_t photometric_of(const Layout& layout, const TiffDirectory& directory) {

@@ -275,5 +275,43 @@ TEST_CASE_FIXTURE(TiffFixture, "camera raw files are not taken for their preview
   CHECK_THROWS_WITH(read_image(in), doctest::Contains("camera raw"));
 }
 
+TEST_CASE_FIXTURE(TiffFixture, "floats stored with their predictor come back in either byte order") {
+  for (const char* mode : {"wb", "wl"}) {
+    TiffRecipe recipe;
+    recipe.mode = mode;
+    recipe.compression = COMPRESSION_ADOBE_DEFLATE;
+    recipe.more_tags = [](TIFF* tiff) { TIFFSetField(tiff, TIFFTAG_PREDICTOR, PREDICTOR_FLOATINGPOINT); };
+    put_tiff(in, {random_pixels(CV_32FC3)}, recipe);
+    check_copy_is_identical();
+  }
+}
+
+TEST_CASE_FIXTURE(TiffFixture,
+                  "Photoshop's TIFF keeps its IPTC, resources and white point, and its layers are missed") {
+  const std::string iptc("\x1C\2\x78\0\7Caption", 12);
+  TiffRecipe recipe;
+  recipe.mode = "wb";
+  recipe.more_tags = [&](TIFF* tiff) {
+    const std::array<float, 2> white{0.25F, 0.5F};
+    TIFFSetField(tiff, TIFFTAG_WHITEPOINT, white.data());
+    TIFFSetField(tiff, TIFFTAG_RICHTIFFIPTC, 12, iptc.data());
+    TIFFSetField(tiff, TIFFTAG_PHOTOSHOP, 10, "8BIM paths");
+    TIFFSetField(tiff, TIFFTAG_IMAGESOURCEDATA, 6, "layers");
+    TIFFSetField(tiff, TIFFTAG_TARGETPRINTER, "press");
+  };
+  put_tiff(in, {random_pixels(CV_8U)}, recipe);
+  // Photoshop declares three words where libtiff declares twelve bytes.
+  std::string file = bytes_of(in);
+  file.replace(file.find(std::string("\x83\xBB\0\7\0\0\0\x0C", 8)) + 3, 5, std::string("\4\0\0\0\3", 5));
+  put_bytes(in, file);
+
+  CHECK(
+      copy_image(in, out) ==
+      "its TIFF tag TargetPrinter is not kept\nits Photoshop layers are not kept, only the merged picture\n");
+  CHECK(contains(bytes_of(out), iptc));
+  CHECK(contains(bytes_of(out), "8BIM paths"));
+  CHECK(PlainTiff(out).tag<const float*>(TIFFTAG_WHITEPOINT)[1] == 0.5F);
+}
+
 }  // namespace
 }  // namespace tvdenoise::testing
