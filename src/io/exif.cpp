@@ -44,8 +44,14 @@ const Exiv2::Exifdatum* find_exif(const Exiv2::ExifData& data, const char* key) 
 double exif_number(const Exiv2::ExifData& data, const char* key, double otherwise) {
   const Exiv2::Exifdatum* datum = find_exif(data, key);
   if (datum == nullptr) return otherwise;
-  const Exiv2::Rational value = datum->toRational();
-  return value.second == 0 ? otherwise : static_cast<double>(value.first) / value.second;
+  // toRational() is signed, and EXIF's fractions go up to 2^32.
+  const float value = datum->toFloat();
+  return datum->value().ok() ? value : otherwise;
+}
+
+int exif_code(const Exiv2::ExifData& data, const char* key, int otherwise) {
+  const double code = exif_number(data, key, otherwise);
+  return code >= 0 && code <= UINT16_MAX ? static_cast<int>(code) : otherwise;
 }
 
 bool is_main_text(const Exiv2::Exifdatum& datum) {
@@ -87,11 +93,10 @@ ExifFacts read_exif_facts(const std::string& block) {
   with_exiv2([&] {
     Exiv2::ExifData data;
     Exiv2::ExifParser::decode(data, exiv2_bytes(block), block.size());
-    facts.orientation =
-        orientation_if_valid(static_cast<int>(exif_number(data, "Exif.Image.Orientation", 1)));
+    facts.orientation = orientation_if_valid(exif_code(data, "Exif.Image.Orientation", 1));
     facts.resolution = tiff_resolution(exif_number(data, "Exif.Image.XResolution", 0),
                                        exif_number(data, "Exif.Image.YResolution", 0),
-                                       static_cast<int>(exif_number(data, "Exif.Image.ResolutionUnit", 2)));
+                                       exif_code(data, "Exif.Image.ResolutionUnit", RESUNIT_INCH));
     for (const char* key : {"Exif.Image.ExifTag", "Exif.Image.GPSTag"}) {
       const Exiv2::Exifdatum* pointer = find_exif(data, key);
       if (pointer != nullptr && static_cast<std::size_t>(pointer->toLong()) < block.size()) {

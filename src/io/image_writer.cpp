@@ -22,6 +22,13 @@ namespace {
 constexpr std::uint64_t kLosslessWebpBytesPerPixel = 32;
 constexpr std::uint64_t kLossyWebpBytesPerPixel = 12;
 
+bool is_comment(const NativeBlock& block) {
+  const bool exif =
+      block.bytes.starts_with("Raw profile type exif") || block.bytes.starts_with("Raw profile type APP1");
+  return block.name == "tEXt" || block.name == "iTXt" || (block.name == "zTXt" && !exif) ||
+         block.name == "\xFE";
+}
+
 bool is_unusual_gamma(const NativeBlock& block) {
   constexpr int kSrgbGamma = 45455;  // 100000 / 2.2
   return block.name == "gAMA" && block.bytes.size() == 4 &&
@@ -87,11 +94,7 @@ void ImageWriter::drop_foreign_metadata(Metadata& metadata) {
     lose(metadata.resolution && metadata.resolution->absolute, "resolution");
   }
   if (format_ != Format::jpeg && format_ != Format::tiff) drop(metadata.iptc, "IPTC");
-  lose(std::any_of(metadata.native_blocks.begin(), metadata.native_blocks.end(),
-                   [](const NativeBlock& block) {
-                     return block.name == "tEXt" || block.name == "iTXt" || block.name == "\xFE";
-                   }),
-       "comments");
+  lose(std::any_of(metadata.native_blocks.begin(), metadata.native_blocks.end(), is_comment), "comments");
   lose(metadata.icc_profile.empty() &&
            std::any_of(metadata.native_blocks.begin(), metadata.native_blocks.end(), is_unusual_gamma),
        "gamma");

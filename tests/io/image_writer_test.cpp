@@ -199,5 +199,21 @@ TEST_CASE_FIXTURE(WriterFixture, "a conversion that cannot work is refused on op
   refused("out.pgm", "colour");
 }
 
+TEST_CASE_FIXTURE(WriterFixture, "compressed PNG text is missed in another format too") {
+  put_bytes(in, one_row_png({2, 1}, 8, 0, "ab", png_chunk("zTXt", "Title\0\0"s + zlib_stream("Otter"))));
+  converted("out.tif");
+  CHECK(contains(warnings, "comments"));
+}
+
+TEST_CASE("an EXIF fraction may use all 32 bits") {
+  const auto fraction_at = [](int tag) {
+    return big_endian(tag, 2) + big_endian(5, 2) + big_endian(1) + big_endian(38);
+  };
+  const std::string block = "MM" + big_endian(42, 2) + big_endian(8) + big_endian(2, 2) + fraction_at(0x11A) +
+                            fraction_at(0x11B) + big_endian(0) + big_endian(3'000'000'000) +
+                            big_endian(10'000'000);
+  CHECK(io::read_exif_facts(block).resolution.value().x == doctest::Approx(300));
+}
+
 }  // namespace
 }  // namespace tvdenoise::testing
