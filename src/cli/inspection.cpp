@@ -39,11 +39,8 @@ std::string image_mesh_as_vtu(const ImageMesh& mesh, int height) {
 cv::Mat scored_bands(const io::Image& image) {
   cv::Mat pixels = io::turned_upright(image).pixels;
   if (!image.layout.opacity_channel) return pixels;
-  std::vector<cv::Mat> bands;
-  cv::split(pixels, bands);
-  bands.erase(bands.begin() + *image.layout.opacity_channel);
   cv::Mat merged;
-  cv::merge(bands, merged);
+  cv::merge(io::split_bands(pixels, image.layout), merged);
   return merged;
 }
 

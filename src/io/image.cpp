@@ -29,6 +29,15 @@ std::uint64_t Layout::stored_bytes() const {
   return packed_bytes(width, bits) * height * channels;
 }
 
+std::vector<cv::Mat> split_bands(const cv::Mat& pixels, const Layout& layout) {
+  cv::Mat samples = pixels;
+  if (pixels.depth() == CV_16F) pixels.convertTo(samples, CV_32F);
+  std::vector<cv::Mat> bands;
+  cv::split(samples, bands);
+  if (layout.opacity_channel) bands.erase(bands.begin() + *layout.opacity_channel);
+  return bands;
+}
+
 Image image_from_bgr(const cv::Mat& pixels) {
   Image image;
   image.layout.width = pixels.cols;

@@ -100,6 +100,10 @@ struct Image {
 /// What the user should hear of, such as something lost. Each completes a sentence after the file's name.
 using Warnings = std::vector<std::string>;
 
+/// The channels other than opacity, one by one. Half floats are widened, because OpenCV 4.6 crashes on
+/// splitting or merging them.
+std::vector<cv::Mat> split_bands(const cv::Mat& pixels, const Layout& layout);
+
 /// Wraps unsigned grey, BGR or BGRA pixels in OpenCV's order.
 Image image_from_bgr(const cv::Mat& pixels);
 

@@ -14,9 +14,7 @@ constexpr int kLargestMeshZoom = 8;
 
 // The first three bands as float BGR, or the first alone if there are fewer.
 cv::Mat shown_bands(const cv::Mat& pixels, const Layout& layout) {
-  std::vector<cv::Mat> bands;
-  cv::split(pixels, bands);
-  if (layout.opacity_channel) bands.erase(bands.begin() + *layout.opacity_channel);
+  std::vector<cv::Mat> bands = split_bands(pixels, layout);
   if (bands.size() < 3) bands.resize(1);
   bands.resize(3, cv::Mat(bands[0]));
   std::swap(bands[0], bands[2]);

@@ -127,5 +127,13 @@ TEST_CASE_FIXTURE(ProgramFixture, "the program gives what the library gives, als
   CHECK(same_pixels(image, expected));
 }
 
+TEST_CASE_FIXTURE(ProgramFixture, "colour in half floats can be looked at and scored") {
+  denoised(noisy_picture(CV_16FC3, 1, 0.1),
+           "--save-comparison both.png --save-mesh mesh.png --reference in.tif");
+  CHECK(mean_distance(as_float(pixels("both.png").colRange(80, 112).rowRange(12, 36)),
+                      cv::Mat(24, 32, CV_32FC3, cv::Scalar::all(255))) < 64);
+  CHECK(contains(out, "PSNR 2"));
+}
+
 }  // namespace
 }  // namespace tvdenoise::testing
