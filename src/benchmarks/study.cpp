@@ -1,6 +1,7 @@
 #include "benchmarks/study.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 #include "benchmarks/disc_study.hpp"
@@ -8,6 +9,10 @@
 #include "benchmarks/square_study.hpp"
 
 namespace tvdenoise::benchmarks {
+
+double Level::grading() const {
+  return std::log(h_min) / std::log(h);
+}
 
 Level measure_mesh(const mesh::Triangulation& mesh) {
   Level level;

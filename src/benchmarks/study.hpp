@@ -60,6 +60,9 @@ struct Level {
   int iterations = 0;                   ///< Of the solves on this mesh together.
   bool converged = true;
   double seconds = 0;  ///< In those solves.
+
+  /// The paper's measure of the grading strength, log h_min / log h.
+  [[nodiscard]] double grading() const;
 };
 
 /// A level with the sizes of the mesh filled in.

@@ -1,7 +1,6 @@
 #include "cli/benchmark_tables.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "benchmarks/names.hpp"
 #include "benchmarks/rates.hpp"
@@ -34,7 +33,6 @@ std::vector<LevelColumn> level_columns(const Study& study) {
       return fitted_rate(levels.last(std::min<std::size_t>(levels.size(), 2)), quantity);
     };
   };
-  const auto grading = [](const Level& level) { return std::log(level.h_min) / std::log(level.h); };
   const auto only = [](bool shown, const char* heading) { return shown ? heading : ""; };
   const bool solved = study.example != Example::square;
   const bool estimated = study.has_useful_estimate();
@@ -47,7 +45,8 @@ std::vector<LevelColumn> level_columns(const Study& study) {
       {"h", "", CellFormat::digits, last(&Level::h)},
       {"h_min", "h_min", CellFormat::digits, last(&Level::h_min)},
       {"h_max", "h_max", CellFormat::digits, last(&Level::h_max)},
-      {"grading", only(study.mesh != MeshKind::uniform, "grading"), CellFormat::decimals, last(grading)},
+      {"grading", only(study.mesh != MeshKind::uniform, "grading"), CellFormat::decimals,
+       last(&Level::grading)},
       {"l2_error", only(solved, "L2 error"), CellFormat::digits, last(&Level::l2_error)},
       {"l2_rate", only(solved, "rate"), CellFormat::decimals, rate(&Level::l2_error)},
       {"projected_error", only(solved, "projected"), CellFormat::digits, last(&Level::projected_error)},

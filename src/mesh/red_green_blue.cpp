@@ -1,6 +1,5 @@
 #include "mesh/red_green_blue.hpp"
 
-#include <numeric>
 #include <utility>
 
 namespace tvdenoise::mesh {
@@ -65,12 +64,6 @@ Refinement refine_red_green_blue(const Triangulation& coarse, std::span<const in
     parent.resize(triangles.size(), t);
   }
   return {Triangulation(std::move(vertices), std::move(triangles)), std::move(parent)};
-}
-
-Refinement refine_uniformly(const Triangulation& coarse) {
-  std::vector<int> all(coarse.triangle_count());
-  std::iota(all.begin(), all.end(), 0);
-  return refine_red_green_blue(coarse, all);
 }
 
 }  // namespace tvdenoise::mesh

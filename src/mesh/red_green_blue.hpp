@@ -18,7 +18,4 @@ struct Refinement {
 /// (green) or three (blue), always through the reference side. Right isosceles triangles stay so.
 Refinement refine_red_green_blue(const Triangulation& coarse, std::span<const int> marked);
 
-/// Red refinement of every triangle.
-Refinement refine_uniformly(const Triangulation& coarse);
-
 }  // namespace tvdenoise::mesh

@@ -41,7 +41,7 @@ double rms_distance(const mesh::Triangulation& mesh, const MeshSolution& solutio
 TEST_CASE("solve_rof shrinks a step by the exact amount, in any units") {
   // On (-1, 1)^2, g = sign(x) has the minimiser (1 - 1/alpha) g. The mesh has sides along the step.
   mesh::Triangulation mesh = mesh::two_triangle_rectangle({-1, -1}, {1, 1});
-  for (int round = 0; round < 5; ++round) mesh = refine_uniformly(mesh).mesh;
+  for (int round = 0; round < 5; ++round) mesh = testing::refine_uniformly(mesh).mesh;
   const auto step = [&](int t) { return centroid(mesh.corners(t)).x > 0 ? 1.0 : -1.0; };
   for (const double unit : {1.0, 1e-6, 4e4}) {
     std::mt19937 random(1);

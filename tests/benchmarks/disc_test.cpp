@@ -46,7 +46,7 @@ TEST_CASE("the exact errors match a fine quadrature") {
     double projected = 0;
     for (int t = 0; t < mesh.triangle_count(); ++t) {
       mesh::Triangulation fine({mesh.corners(t)[0], mesh.corners(t)[1], mesh.corners(t)[2]}, {{0, 1, 2}});
-      for (int round = 0; round < 5; ++round) fine = refine_uniformly(fine).mesh;
+      for (int round = 0; round < 5; ++round) fine = testing::refine_uniformly(fine).mesh;
       double integral = 0;
       for (int piece = 0; piece < fine.triangle_count(); ++piece) {
         const mesh::Point x = centroid(fine.corners(piece));

@@ -38,7 +38,7 @@ TEST_CASE("random red-green-blue refinement stays conforming, nested and right i
 TEST_CASE("marking nothing changes nothing, and marking everything halves every side") {
   const Triangulation square = two_triangle_rectangle({0, 0}, {1, 1});
   CHECK(refine_red_green_blue(square, {}).mesh.triangles == square.triangles);
-  const Triangulation fine = refine_uniformly(refine_uniformly(square).mesh).mesh;
+  const Triangulation fine = testing::refine_uniformly(testing::refine_uniformly(square).mesh).mesh;
   CHECK(fine.vertex_count() == 25);
   for (int t = 0; t < fine.triangle_count(); ++t) CHECK(fine.diameter(t) == square.diameter(0) / 4);
 }

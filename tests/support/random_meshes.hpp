@@ -1,5 +1,6 @@
 #pragma once
 
+#include <numeric>
 #include <random>
 #include <vector>
 
@@ -21,6 +22,12 @@ inline std::vector<int> random_triangles(const mesh::Triangulation& mesh, std::m
     if (random() % 4 == 0) marked.push_back(t);
   }
   return marked;
+}
+
+inline mesh::Refinement refine_uniformly(const mesh::Triangulation& coarse) {
+  std::vector<int> all(coarse.triangle_count());
+  std::iota(all.begin(), all.end(), 0);
+  return refine_red_green_blue(coarse, all);
 }
 
 /// Right isosceles triangles of many sizes on (-1, 1)^2.
