@@ -10,6 +10,8 @@
 #include "cli/exit_code.hpp"
 #include "cli/interrupt.hpp"
 #include "cli/option_values.hpp"
+#include "cli/paths.hpp"
+#include "cli/settings_flags.hpp"
 
 namespace tvdenoise::cli {
 namespace {
@@ -110,9 +112,7 @@ std::vector<benchmarks::Experiment> chosen_experiments(const po::variables_map& 
     const benchmarks::Study study = benchmarks::make_study(request);
     return {{study_name(study), study_name(study), "", {study}}};
   } catch (const InvalidOption& invalid) {
-    std::string flag = "--" + invalid.option();
-    std::replace(flag.begin(), flag.end(), '_', '-');
-    throw UsageError(flag + " " + invalid.reason());
+    throw UsageError(flag_problem(invalid));
   }
 }
 
@@ -177,6 +177,7 @@ int run_benchmark_command(const std::vector<std::string>& arguments, std::ostrea
   }
   const std::vector<benchmarks::Experiment> experiments = chosen_experiments(given);
   const auto csv_path = benchmark_path(given, "csv");
+  if (csv_path) refuse_text_over_image("--csv", *csv_path);
   std::optional<BenchmarkFolder> folder;
   if (const auto path = benchmark_path(given, "out")) folder.emplace(*path);
   std::optional<io::OutputFile> csv;

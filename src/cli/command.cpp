@@ -58,6 +58,16 @@ std::string advice_for_unknown(const std::string& typed, const po::options_descr
   return "see tvdenoise --help, or put -- before file names that start with a dash";
 }
 
+// Word processors and web pages turn two hyphens into one long dash.
+void refuse_typographic_dash(const std::string& word) {
+  for (const std::string dash : {"\u2013", "\u2014"}) {
+    if (!word.starts_with(dash)) continue;
+    const std::string name = word.substr(dash.size(), word.find('=') - dash.size());
+    if (is_option_name(name))
+      throw UsageError(word + " starts with a long dash; type two hyphens: --" + name);
+  }
+}
+
 TypedCommand read_words(const std::vector<std::string>& arguments) {
   po::options_description known;
   for (const OptionGroup& group : option_groups()) known.add(group.options);
@@ -67,6 +77,7 @@ TypedCommand read_words(const std::vector<std::string>& arguments) {
   for (const po::option& option :
        po::command_line_parser(arguments).options(known).style(style).allow_unregistered().run().options) {
     if (option.position_key >= 0) {
+      refuse_typographic_dash(option.value[0]);
       typed.paths.push_back(option.value[0]);
     } else if (option.unregistered) {
       const std::string word = option.original_tokens.empty() ? option.string_key : option.original_tokens[0];

@@ -133,7 +133,7 @@ Outcome denoise_file(const Command& command, const FileJob& job, io::ImageReader
   } catch (const Cancelled&) {
     throw;
   } catch (const InvalidOption& error) {
-    throw failure("--" + flag_name(error.option()) + " " + error.reason());
+    throw failure(flag_problem(error));
   } catch (const Error& error) {
     throw failure(error.what() + budget_advice(error.what()));
   } catch (const std::bad_alloc&) {

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "cli/exit_code.hpp"
+#include "cli/option_table.hpp"
 #include "cli/paths.hpp"
 #include "io/output_file.hpp"
 
@@ -50,7 +51,7 @@ class FolderWalk {
       std::sort(entries.begin(), entries.end());
       return entries;
     } catch (const fs::filesystem_error& error) {
-      plan_.errors.push_back(folder.string() + ": cannot be listed: " + error.code().message());
+      plan_.errors.push_back(folder.string() + ": " + io::read_failure(error.code()));
       return {};
     }
   }
@@ -75,6 +76,15 @@ class FolderWalk {
   std::vector<fs::path> trail_;  // the folders that lead here, resolved
 };
 
+// "in.png out.png 10" and "in.png out.png adaptive" would each make a folder.
+void refuse_option_as_folder(const Command& command) {
+  const std::string word = command.output;
+  const bool number = word.find_first_not_of("0123456789.") == std::string::npos;
+  if (number ? command.inputs.size() > 2 : !is_option_name(word.substr(0, word.find('=')))) return;
+  throw UsageError("write --" + (number ? "alpha " + word + " for the fidelity" : word + " for the option") +
+                   ", or " + word + "/ for a folder of that name");
+}
+
 void check_folder_command(const Command& command) {
   const fs::path& output = command.output;
   std::error_code ignored;
@@ -84,11 +94,7 @@ void check_folder_command(const Command& command) {
     throw UsageError("with a folder or several inputs the last name must be a folder, such as clean/, not " +
                      output.string());
   }
-  const bool bare_number = output.native().find_first_not_of("0123456789.") == std::string::npos;
-  if (bare_number && command.inputs.size() == 2 && !is_folder(output)) {
-    throw UsageError("write --alpha " + output.string() + " for the fidelity, or " + output.string() +
-                     "/ for a folder of that name");
-  }
+  if (command.inputs.size() > 1 && !is_folder(output)) refuse_option_as_folder(command);
   for (const fs::path& input : command.inputs) {
     if (io::is_standard_stream(input))
       throw UsageError("standard input has no name to use in a folder; name an output file");
@@ -159,7 +165,7 @@ FolderPlan plan_folder(const Command& command) {
       FolderWalk(command, plan)
           .visit(input, command.inputs.size() == 1 ? command.output : command.output / folder_name(input));
     } else if (std::error_code error; command.inputs.size() == 1 && !fs::exists(fs::status(input, error))) {
-      throw io::FileError(input, "cannot be read: " + error.message());
+      throw io::FileError(input, io::read_failure(error));
     } else {
       plan.jobs.push_back(job_for(command, input, command.output / input.filename()));
     }

@@ -11,6 +11,7 @@
 #include "cli/interrupt.hpp"
 #include "cli/memory_budget.hpp"
 #include "cli/option_values.hpp"
+#include "cli/paths.hpp"
 #include "io/file_error.hpp"
 #include "io/line_log.hpp"
 
@@ -20,7 +21,7 @@ namespace {
 void create_folders(const std::filesystem::path& folder) {
   std::error_code error;
   std::filesystem::create_directories(folder, error);
-  if (error) throw io::FileError(folder, "cannot be created: " + error.message());
+  if (error) throw io::FileError(folder, io::write_failure(error));
 }
 
 class FolderRun {
@@ -71,8 +72,7 @@ class FolderRun {
     if (plan_.not_images > 0) tally.push_back(counted(plan_.not_images, "other file") + " skipped");
     const std::size_t left = plan_.jobs.size() - denoised_ - failed_;
     if (left > 0) {
-      console_.error("interrupted: " + join(tally, ", ") + "; run the same command again for the other " +
-                     std::to_string(left));
+      console_.error("interrupted: " + join(tally, ", ") + "; " + resume_advice(left));
       return kExitInterrupted;
     }
     if (failed > 0) {
@@ -88,6 +88,17 @@ class FolderRun {
   }
 
  private:
+  [[nodiscard]] std::string resume_advice(std::size_t left) const {
+    const std::string others = "the other " + std::to_string(left);
+    if (!command_.overwrite || denoised_ == 0) return "run the same command again for " + others;
+    const bool in_place = std::any_of(plan_.jobs.begin(), plan_.jobs.end(), [](const FileJob& job) {
+      return resolved(job.input) == resolved(job.output);
+    });
+    return in_place ? "the same command would smooth the finished ones twice, so name " + others +
+                          ", which have kept their dates"
+                    : "with --overwrite the same command does " + others + " and redoes the finished ones";
+  }
+
   // Returns false if the file is too large to be one of `files_at_once`.
   bool attempt(std::size_t index, const Command& command, int files_at_once) {
     const FileJob& job = plan_.jobs[index];

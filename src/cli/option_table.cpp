@@ -107,6 +107,15 @@ std::vector<OptionGroup> option_groups() {
           .done()};
 }
 
+bool is_option_name(const std::string& word) {
+  for (const OptionGroup& group : option_groups()) {
+    for (const auto& option : group.options.options()) {
+      if (option->long_name() == word) return true;
+    }
+  }
+  return false;
+}
+
 std::vector<std::string> usage_lines() {
   return {"tvdenoise INPUT OUTPUT [options]", "tvdenoise INPUT... FOLDER [options]",
           "tvdenoise benchmark [NAME] [options]"};

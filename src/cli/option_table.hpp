@@ -21,6 +21,9 @@ struct UsageExample {
 
 std::vector<OptionGroup> option_groups();
 
+/// Whether `word` is an option's long name, without its dashes.
+bool is_option_name(const std::string& word);
+
 std::vector<std::string> usage_lines();
 std::string program_description();
 std::vector<UsageExample> examples();

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "cli/exit_code.hpp"
+#include "io/image_reader.hpp"
+
 namespace tvdenoise::cli {
 
 std::filesystem::path resolved(const std::filesystem::path& path) {
@@ -19,6 +22,14 @@ bool is_within(const std::filesystem::path& path, const std::filesystem::path& f
 bool is_folder(const std::filesystem::path& path) {
   std::error_code ignored;
   return std::filesystem::is_directory(path, ignored);
+}
+
+void refuse_text_over_image(const std::string& flag, const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (io::inherited_output(path) || std::filesystem::is_other(path, ignored) || !io::looks_like_image(path))
+    return;
+  throw UsageError(flag + " writes text, but " + path.string() + " names an image; put another name after " +
+                   flag);
 }
 
 }  // namespace tvdenoise::cli

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <string>
 
 namespace tvdenoise::cli {
 
@@ -12,5 +13,8 @@ bool is_within(const std::filesystem::path& path, const std::filesystem::path& f
 
 /// False also where the path cannot be examined; opening it will then tell why.
 bool is_folder(const std::filesystem::path& path);
+
+/// Throws UsageError if text written for `flag` would take an image's place, as in "--report *.png clean/".
+void refuse_text_over_image(const std::string& flag, const std::filesystem::path& path);
 
 }  // namespace tvdenoise::cli

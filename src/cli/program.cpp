@@ -14,8 +14,10 @@
 #include "cli/interrupt.hpp"
 #include "cli/manuals.hpp"
 #include "cli/memory_budget.hpp"
+#include "cli/paths.hpp"
 #include "cli/settings_flags.hpp"
 #include "cli/single_run.hpp"
+#include "io/descriptor.hpp"
 #include "io/opencv_decoder.hpp"
 
 namespace tvdenoise::cli {
@@ -35,6 +37,7 @@ int dispatch(const std::vector<std::string>& arguments) {
   }
   const Command command = parse_command(arguments);
   check_budget(command);
+  refuse_text_over_image("--report", command.report);
   if (command.options.threads == 1) cv::setNumThreads(0);
   return is_folder_command(command) ? run_folder(command) : run_single_file(command);
 }
@@ -48,17 +51,20 @@ int fail(int code, const std::string& message) {
 }  // namespace
 
 int run_program(const std::vector<std::string>& arguments) {
+  io::reserve_standard_descriptors();
   catch_interrupts();
   std::signal(SIGXFSZ, SIG_IGN);  // a file-size limit then fails the write like a full disk
   io::prepare_opencv_decoder();
   try {
-    return dispatch(arguments);
+    const int code = dispatch(arguments);
+    return std::cout.flush() ? code
+                             : fail(kExitFailed, "standard output: cannot be written; redirect it elsewhere");
   } catch (const UsageError& error) {
     return fail(kExitUsage, error.what());
   } catch (const boost::program_options::error& error) {
     return fail(kExitUsage, std::string(error.what()) + "; see --help");
   } catch (const InvalidOption& error) {
-    return fail(kExitUsage, "--" + flag_name(error.option()) + " " + error.reason());
+    return fail(kExitUsage, flag_problem(error));
   } catch (const std::bad_alloc&) {
     return fail(kExitFailed, "out of memory");
   } catch (const std::exception& error) {

@@ -53,6 +53,10 @@ std::string flag_name(std::string member) {
   return member;
 }
 
+std::string flag_problem(const InvalidOption& error) {
+  return "--" + flag_name(error.option()) + " " + error.reason();
+}
+
 std::vector<std::string> settings_flags(const std::vector<Settings>& bands) {
   std::vector<std::string> flags;
   for (const std::string& name : setting_names()) {

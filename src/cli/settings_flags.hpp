@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "tvdenoise/errors.hpp"
 #include "tvdenoise/options.hpp"
 
 // The members of Settings as flags and report keys.
@@ -24,6 +25,9 @@ void set_setting(Settings& settings, const std::string& name, const std::string&
 
 /// A member's name with dashes for underscores.
 std::string flag_name(std::string member);
+
+/// The library's objection, with the flag in place of the member.
+std::string flag_problem(const InvalidOption& error);
 
 /// The flags that give exactly these settings, one for each band.
 std::vector<std::string> settings_flags(const std::vector<Settings>& bands);

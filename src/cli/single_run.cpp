@@ -19,13 +19,19 @@ struct NamedPath {
   bool written;
 };
 
+// The shell may have put a file behind a stream, as in "tvdenoise - a.png < a.png".
+std::filesystem::path place_of(const NamedPath& named) {
+  return !io::is_standard_stream(named.path) ? named.path : named.written ? "/dev/stdout" : "/dev/stdin";
+}
+
 bool same_place(const NamedPath& a, const NamedPath& b) {
   if (a.path.empty() || b.path.empty()) return false;
-  if (io::is_standard_stream(a.path) || io::is_standard_stream(b.path))
-    return a.path == b.path && a.written == b.written;
+  const std::filesystem::path first = place_of(a);
+  const std::filesystem::path second = place_of(b);
+  if (first == second && (io::is_standard_stream(a.path) || io::is_standard_stream(b.path))) return true;
   std::error_code ignored;
-  if (std::filesystem::is_other(a.path, ignored)) return false;  // such as /dev/null
-  return std::filesystem::equivalent(a.path, b.path, ignored) || resolved(a.path) == resolved(b.path);
+  if (std::filesystem::is_other(first, ignored)) return false;  // such as /dev/null
+  return std::filesystem::equivalent(first, second, ignored) || resolved(first) == resolved(second);
 }
 
 void refuse_clashing_paths(const Command& command) {
@@ -44,8 +50,8 @@ void refuse_clashing_paths(const Command& command) {
       const bool harmless =
           (!a.written && !b.written && !io::is_standard_stream(a.path)) || (in_place && command.overwrite);
       if (harmless || !same_place(a, b)) continue;
-      throw UsageError(b.role + " and " + a.role + " are the same file, " + a.path.string() +
-                       "; choose another name" +
+      throw UsageError(b.role + " and " + a.role + " are the same file, " +
+                       (io::is_standard_stream(a.path) ? b : a).path.string() + "; choose another name" +
                        (in_place ? ", or add --overwrite to replace the input" : ""));
     }
   }
@@ -64,7 +70,7 @@ void check_output_name(const Command& command) {
     throw UsageError("cannot tell a format from the name " + output.string() +
                      "; end it in .png, .jpg, .tif, .webp, .bmp or .pnm, or give --format");
   }
-  if (io::is_standard_stream(output) && isatty(STDOUT_FILENO) != 0) {
+  if (const auto stream = io::inherited_output(output); stream && isatty(*stream) != 0) {
     throw UsageError("will not write an image to a terminal; redirect standard output, or name a file");
   }
 }
@@ -94,7 +100,8 @@ int run_single_file(const Command& command) {
   print_warnings(outcome, console);
   console.summary(summary_line(outcome, command));
   if (outcome.scores) {
-    const bool stdout_taken = io::is_standard_stream(job.output) || io::is_standard_stream(command.report);
+    const bool stdout_taken = io::inherited_output(job.output) == STDOUT_FILENO ||
+                              io::inherited_output(command.report) == STDOUT_FILENO;
     (stdout_taken ? std::cerr : std::cout)
         << "PSNR " << io::fixed_decimals(outcome.scores->psnr, 2) << " dB, SSIM "
         << io::fixed_decimals(outcome.scores->ssim, 4) << '\n';

@@ -5,12 +5,32 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <charconv>
 #include <system_error>
+
+#include "tvdenoise/errors.hpp"
 
 namespace tvdenoise::io {
 
 void check_call(long result) {
   if (result < 0) throw std::system_error(errno, std::generic_category());
+}
+
+std::optional<int> inherited_output(const std::filesystem::path& path) {
+  if (is_standard_stream(path) || path == "/dev/stdout") return STDOUT_FILENO;
+  if (path == "/dev/stderr") return STDERR_FILENO;
+  if (path.parent_path() != "/dev/fd" && path.parent_path() != "/proc/self/fd") return std::nullopt;
+  const std::string name = path.filename();
+  int number = -1;
+  std::from_chars(name.data(), name.data() + name.size(), number);
+  return number;
+}
+
+void reserve_standard_descriptors() {
+  for (const int number : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
+    // Read-only, so that writing to a closed stream still fails.
+    if (fcntl(number, F_GETFD) < 0) open("/dev/null", O_RDONLY);
+  }
 }
 
 Descriptor::Descriptor(int opened) : number_(opened) {
@@ -27,10 +47,12 @@ Descriptor::~Descriptor() {
 }
 
 Descriptor Descriptor::scratch() {
-  std::string name = std::filesystem::temp_directory_path() / "tvdenoise-XXXXXX";
-  Descriptor file(mkostemp(name.data(), O_CLOEXEC));
+  std::error_code error;
+  std::string name = std::filesystem::temp_directory_path(error) / "tvdenoise-XXXXXX";
+  const int opened = error ? -1 : mkostemp(name.data(), O_CLOEXEC);
+  if (opened < 0) throw Error("a pipe needs a temporary file; set TMPDIR to a folder that can be written");
   unlink(name.c_str());
-  return file;
+  return Descriptor(opened);
 }
 
 std::uint64_t Descriptor::size() const {

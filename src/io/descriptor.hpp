@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -18,7 +19,7 @@ class Descriptor {
   Descriptor& operator=(Descriptor&& other) noexcept;
   ~Descriptor();
 
-  /// A file in the temporary folder that vanishes when it is closed.
+  /// A file in the temporary folder that vanishes when it is closed. Throws Error.
   static Descriptor scratch();
 
   [[nodiscard]] int number() const { return number_; }
@@ -44,5 +45,13 @@ void check_call(long result);
 inline bool is_standard_stream(const std::filesystem::path& path) {
   return path.native() == "-";
 }
+
+/// The open descriptor that an output's name stands for: "-", /dev/stdout, /dev/stderr or /dev/fd/N. Opening
+/// or replacing the file behind it would lose what the shell has already put there.
+std::optional<int> inherited_output(const std::filesystem::path& path);
+
+/// Fills descriptors 0 to 2 where they are closed, so that no file takes one and gets messages written into
+/// it.
+void reserve_standard_descriptors();
 
 }  // namespace tvdenoise::io

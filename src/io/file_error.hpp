@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <string>
+#include <system_error>
 
 #include "tvdenoise/errors.hpp"
 
@@ -13,6 +14,10 @@ class FileError : public Error {
   FileError(const std::filesystem::path& path, const std::string& cause)
       : Error(path.string() + ": " + cause) {}
 };
+
+/// The cause for a FileError from a failed system call, with what to do about it.
+std::string read_failure(const std::error_code& code);
+std::string write_failure(const std::error_code& code);
 
 // Code that sees only bytes throws a plain Error with the cause; ImageReader and ImageWriter add the name.
 

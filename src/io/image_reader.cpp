@@ -22,7 +22,7 @@ auto naming_failures(const std::filesystem::path& name, Work work) {
   } catch (const Error& error) {
     throw FileError(name, error.what());
   } catch (const std::system_error& error) {
-    throw FileError(name, "cannot be read: " + error.code().message());
+    throw FileError(name, read_failure(error.code()));
   } catch (const std::bad_alloc&) {
     throw FileError(name, kTooLargeToRead);
   } catch (const cv::Exception& error) {
@@ -54,7 +54,7 @@ Format identify(const Descriptor& file) {
   if (const auto format = format_of_content(start)) return *format;
   if (start.empty()) throw Error("is empty; copy or download it again");
   if (const auto foreign = foreign_format_of_content(start)) throw_unsupported("a " + *foreign + " image");
-  throw Error(std::string("is not a ") + kSupportedFormats + " image");
+  throw Error(std::string("is not a ") + kSupportedFormats + " image; export it as one of these first");
 }
 
 }  // namespace

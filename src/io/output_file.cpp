@@ -6,6 +6,7 @@
 
 #include <random>
 #include <system_error>
+#include <tuple>
 
 namespace tvdenoise::io {
 namespace {
@@ -43,7 +44,7 @@ OutputFile::~OutputFile() {
 }
 
 void OutputFile::open_draft() {
-  if (is_standard_stream(path_) || fs::is_other(fs::status(path_))) {
+  if (inherited_output(path_) || fs::is_other(fs::status(path_))) {
     draft_ = Descriptor::scratch();
     return;
   }
@@ -80,14 +81,18 @@ void OutputFile::commit() {
 
 void OutputFile::publish() {
   if (target_.empty()) {
-    const Descriptor stream(is_standard_stream(path_) ? dup(STDOUT_FILENO) : open(path_.c_str(), O_WRONLY));
+    const auto inherited = inherited_output(path_);
+    const Descriptor stream(inherited ? dup(*inherited) : open(path_.c_str(), O_WRONLY));
     check_call(lseek(draft_.number(), 0, SEEK_SET));
     draft_.copy_to(stream);
     return;
   }
   if (struct stat earlier{}; stat(target_.c_str(), &earlier) == 0) {
-    fchmod(draft_.number(), earlier.st_mode & ACCESSPERMS);  // fails harmlessly where there are no modes
-    check_call(fdatasync(draft_.number()));                  // so that a power cut cannot take both versions
+    // These fail harmlessly without the right, and where there are no owners or modes.
+    if (fchown(draft_.number(), earlier.st_uid, earlier.st_gid) != 0)
+      std::ignore = fchown(draft_.number(), geteuid(), earlier.st_gid);
+    fchmod(draft_.number(), earlier.st_mode & ACCESSPERMS);
+    check_call(fdatasync(draft_.number()));  // so that a power cut cannot take both versions
   }
   if (draft_name_.empty()) {
     const fs::path name = fresh_draft_name(target_);
@@ -101,10 +106,7 @@ void OutputFile::publish() {
 }
 
 FileError OutputFile::failure(const std::error_code& code) const {
-  const bool no_folder = code == std::errc::no_such_file_or_directory && !target_.empty();
-  return {
-      is_standard_stream(path_) ? "standard output" : path_,
-      "cannot be written: " + (no_folder ? "its folder does not exist; create it first" : code.message())};
+  return {is_standard_stream(path_) ? "standard output" : path_, write_failure(code)};
 }
 
 void write_file(const fs::path& path, std::string_view bytes) {

@@ -131,5 +131,13 @@ TEST_CASE_FIXTURE(ProgramFixture, "Ctrl-C or a kill in the middle of a file leav
   }
 }
 
+TEST_CASE_FIXTURE(ProgramFixture, "an interrupted run in place warns against running it again") {
+  put_tiff(scratch / "in/a.tif", {cv::Mat::zeros(8, 8, CV_8U)});
+  put_tiff(scratch / "in/b.tif", std::vector<cv::Mat>(50, noisy_picture(CV_8U, 255, 20, 1, {256, 256})));
+  CHECK(shell("tvdenoise in in --overwrite --alpha 1 --tolerance 1e-9 --threads 1 --report log &\n"
+              "until [[ -s log ]] || ! kill -0 $!; do sleep 0.01; done; kill -INT $!; wait $!") == 130);
+  CHECK(contains(err, "smooth the finished ones twice"));
+}
+
 }  // namespace
 }  // namespace tvdenoise::testing

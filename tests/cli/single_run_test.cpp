@@ -103,6 +103,14 @@ TEST_CASE_FIXTURE(ProgramFixture, "bad usage gets one line and exit code 2, and 
                                       "in.tif out.tif --max-memory 5M",
                                       "in.tif - --report -",
                                       "in.tif out.tif 10",
+                                      "in.tif out.tif adaptive",
+                                      "in.tif out.tif alpha=10",
+                                      "in.tif out.tif \u2014alpha 10",
+                                      "- in.tif < in.tif",
+                                      "in.tif - >> in.tif",
+                                      "--report twin.tif in.tif out/",
+                                      "in.tif out.tif --report new.png",
+                                      "benchmark sign --csv in.tif",
                                       "in.tif link.tif twin.tif",
                                       ". out.tif",
                                       ". .",
@@ -132,6 +140,9 @@ TEST_CASE_FIXTURE(ProgramFixture,
       {"tvdenoise in.tif to/out.tif --max-pixels 100", "--max-pixels"},
       {"tvdenoise large.tif to/out.tif --max-memory 81M", "raise --max-memory"},
       {"tvdenoise large.tif to/out.tif --max-memory 84M --alpha 1", "plus 80M for the program"},
+      {"TMPDIR=absent tvdenoise in.tif -", "set TMPDIR"},
+      {"tvdenoise in.tif /dev/full", "free some space"},
+      {"tvdenoise benchmark square > /dev/full", "standard output: cannot be written"},
       {"ulimit -f 2; tvdenoise in.tif to/out.tif --alpha 10", "to/out.tif: cannot be written"},
       {"ulimit -f 2; tvdenoise in.tif to/out.bmp --alpha 10", "to/out.bmp: cannot be written"}};
   for (const auto& entry : cases) {
@@ -148,6 +159,23 @@ TEST_CASE_FIXTURE(ProgramFixture, "a codec's own warnings are not shown") {
   put_bytes(scratch / "in.png", one_row_png({2, 1}, 8, 0, "ab", png_chunk("gAMA", "bad")));
   CHECK(run("in.png out.png --quiet") == 0);
   CHECK(err == "");
+}
+
+TEST_CASE_FIXTURE(ProgramFixture, "a log behind a stream's name is added to, not replaced") {
+  put_tiff(scratch / "in.tif", {noisy_picture(CV_8U, 255, 20)});
+  for (const std::string arguments :
+       {"out.tif --report /dev/stdout >> log", "out/ --report /dev/stderr 2>> log",
+        "out.tif --report /dev/fd/5 5>> log"}) {
+    put_bytes(scratch / "log", "earlier\n");
+    CHECK(run("--quiet in.tif " + arguments) == 0);
+    CHECK(bytes("log").starts_with("earlier\n{"));
+  }
+}
+
+TEST_CASE_FIXTURE(ProgramFixture, "with standard error closed, messages land in no file") {
+  put_tiff(scratch / "in.tif", {noisy_picture(CV_8U, 255, 20)});
+  CHECK(run("in.tif out/ --verbose --report log 2>&-") == 0);
+  CHECK_FALSE(contains(bytes("log"), "to reproduce"));
 }
 
 }  // namespace

@@ -1,6 +1,8 @@
 #include "io/output_file.hpp"
 
 #include <doctest/doctest.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include "support/image_files.hpp"
 #include "support/scratch_folder.hpp"
@@ -33,6 +35,18 @@ TEST_CASE("an output that cannot be written says so on opening") {
   CHECK_THROWS_WITH(io::OutputFile(scratch / std::string(300, 'n')), doctest::Contains("too long"));
   std::filesystem::create_symlink("loop", scratch / "loop");
   CHECK_THROWS_AS(io::OutputFile(scratch / "loop"), io::FileError);
+}
+
+TEST_CASE("a file that root replaces keeps its owner" * doctest::skip(geteuid() != 0)) {
+  const ScratchFolder scratch;
+  const std::filesystem::path path = scratch / "theirs";
+  put_bytes(path, "earlier");
+  if (chown(path.c_str(), 1, 2) != 0) return;  // a container may know no other user
+  io::write_file(path, "later");
+  struct stat status {};
+  REQUIRE(stat(path.c_str(), &status) == 0);
+  CHECK(status.st_uid == 1);
+  CHECK(status.st_gid == 2);
 }
 
 }  // namespace
