@@ -90,7 +90,7 @@ double least_risky_factor(int most_steps, const std::function<double(double)>& r
 double choose_edge_weight(const NoiseLevels& noise) {
   // For white noise the error changes by under 0.02 dB from 1.5 to 4. The pilot keeps some blotches of
   // processed noise, which must not pass for edges.
-  return std::lerp(2.5, 1.25, processed_share(noise.luma_shape));
+  return std::lerp(2.5, 1.2, processed_share(noise.luma_shape));
 }
 
 ModelChoice choose_model(const PlaneSource& source, NoiseLevels noise, MeshKind mesh, double edge_weight,
