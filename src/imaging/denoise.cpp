@@ -2,7 +2,6 @@
 
 #include <chrono>
 #include <cmath>
-#include <opencv2/core.hpp>
 
 #include "imaging/automatic_settings.hpp"
 #include "imaging/image_problems.hpp"
@@ -103,8 +102,7 @@ Summary denoise_into(const cv::Mat& image, cv::Mat& output, const Options& optio
 
   const bool fits = output.size == image.size && output.type() == image.type();
   cv::Mat result = fits && !overlap(image, output) ? output : cv::Mat(image.size(), image.type());
-  if (options.opacity_channel)
-    cv::mixChannels(image, result, {*options.opacity_channel, *options.opacity_channel});
+  if (options.opacity_channel) imaging::copy_channel(image, *options.opacity_channel, result);
   Summary summary = Denoiser(options, result).run(problems, plans);
   if (fits) {
     result.copyTo(output);

@@ -15,6 +15,7 @@
 namespace tvdenoise::imaging {
 namespace {
 
+constexpr float kBeyondDoubt = 1000;
 constexpr std::uint8_t kWeakEdge = 1;
 constexpr std::uint8_t kStrongEdge = 2;
 constexpr std::uint8_t kAcceptedEdge = 255;
@@ -105,7 +106,9 @@ void classify_ridges(const SobelGradient& gradient, int y, EdgeThresholds thresh
         return static_cast<int>(direction[x] == sector) & static_cast<int>(row[x] > row[x - step]) &
                static_cast<int>(row[x] >= row[x + step]);
       };
-      const int ridge = peaks(0, 1) | peaks(1, down) | peaks(2, down + 1) | peaks(3, down - 1);
+      // Without noise, every difference between pixels is a jump, on a ridge or not.
+      const auto beyond_doubt = static_cast<int>(row[x] > kBeyondDoubt * kBeyondDoubt);
+      const int ridge = beyond_doubt | peaks(0, 1) | peaks(1, down) | peaks(2, down + 1) | peaks(3, down - 1);
       classes[x] = ridge * (static_cast<int>(row[x] > thresholds.weak * thresholds.weak) +
                             static_cast<int>(row[x] > thresholds.strong * thresholds.strong));
     }

@@ -39,7 +39,7 @@ void validate_settings(const Settings& settings, const Options& options) {
   require_within("effort", settings.effort, 1, kMostEffort);
   if (settings.offset && !std::isfinite(*settings.offset)) throw InvalidOption("offset", "must be a number");
   if (options.noise != NoiseKind::poisson && (settings.gain || settings.offset)) {
-    throw InvalidOption(settings.gain ? "gain" : "offset", "applies only to Poisson noise");
+    throw InvalidOption(settings.gain ? "gain" : "offset", "applies only if the noise is set to poisson");
   }
   if (settings.alpha && options.strength != 1) {
     throw InvalidOption("strength", "adjusts the automatic alpha, so it cannot be combined with a given one");

@@ -190,6 +190,17 @@ double write_samples(const ChannelOf& samples, int y, const float* values, Sampl
   return change;
 }
 
+void copy_channel(const cv::Mat& image, int channel, cv::Mat& output) {
+  with_sample_type(image.depth(), [&]<class Sample>(Sample /*type*/) {
+    const std::ptrdiff_t end = static_cast<std::ptrdiff_t>(image.cols) * image.channels();
+    for (int y = 0; y < image.rows; ++y) {
+      const auto* from = image.ptr<Sample>(y);
+      auto* to = output.ptr<Sample>(y);
+      for (std::ptrdiff_t i = channel; i < end; i += image.channels()) to[i] = from[i];
+    }
+  });
+}
+
 double full_scale_of(int depth) {
   return with_sample_type(depth, []<class Sample>(Sample /*type*/) {
     if constexpr (std::is_integral_v<Sample>) return static_cast<double>(std::numeric_limits<Sample>::max());

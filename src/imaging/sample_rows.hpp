@@ -52,6 +52,9 @@ void read_samples(const ChannelOf& samples, cv::Point start, int count, SampleSc
 double write_samples(const ChannelOf& samples, int y, const float* values, SampleScale scale,
                      const SampleRange& range, cv::Mat& output);
 
+/// Into an image of the same size and type. (cv::mixChannels crashes on half floats.)
+void copy_channel(const cv::Mat& image, int channel, cv::Mat& output);
+
 /// The sample value of intensity 1.
 double full_scale_of(int depth);
 

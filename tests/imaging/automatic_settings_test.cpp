@@ -9,6 +9,7 @@
 #include "imaging/risk_estimate.hpp"
 #include "solvers/pixel_solver.hpp"
 #include "support/noisy_planes.hpp"
+#include "support/stored_planes.hpp"
 #include "tvdenoise/denoise.hpp"
 
 namespace tvdenoise::imaging {
@@ -202,7 +203,7 @@ TEST_CASE("images without noise come back as they were") {
   for (const cv::Mat& image :
        {drawing, cv::Mat(50, 70, CV_8UC3, cv::Scalar(0, 0, 0)), cv::Mat(90, 90, CV_16U, cv::Scalar(777)),
         cv::Mat(1, 1, CV_32F, cv::Scalar(-3.5))}) {
-    for (const MeshKind mesh : {MeshKind::uniform, MeshKind::adaptive}) {
+    for (const MeshKind mesh : {MeshKind::uniform, MeshKind::graded, MeshKind::adaptive}) {
       for (const NoiseKind noise : {NoiseKind::gaussian, NoiseKind::poisson}) {
         CAPTURE(image.cols);
         CAPTURE(mesh);

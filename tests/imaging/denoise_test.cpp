@@ -85,6 +85,19 @@ TEST_CASE("opacity is copied, and hidden colour neither changes nor bleeds") {
   CHECK(same_bytes(results[0], results[1]));
 }
 
+TEST_CASE("an opacity channel is copied at every depth") {
+  for (const int depth : {CV_8U, CV_8S, CV_16U, CV_16S, CV_32S, CV_16F, CV_32F, CV_64F}) {
+    cv::Mat image;
+    noisy_scene({20, 12}, 2).convertTo(image, depth, 100);
+    Options options;
+    options.opacity_channel = 1;
+    const auto opacity = [](const cv::Mat& both) {
+      return both.reshape(1, static_cast<int>(both.total())).col(1);
+    };
+    CHECK(same_bytes(opacity(denoise(image, options).image), opacity(image)));
+  }
+}
+
 TEST_CASE("independent bands do not mix, and colour is the same in either order") {
   const cv::Mat image = noisy_scene({30, 30}, 3);
   Options options = with_alpha(10);

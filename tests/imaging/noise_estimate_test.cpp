@@ -7,6 +7,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "support/noisy_planes.hpp"
+#include "support/stored_planes.hpp"
 
 namespace tvdenoise::imaging {
 namespace {

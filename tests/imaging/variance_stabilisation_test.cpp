@@ -7,6 +7,7 @@
 #include <opencv2/core.hpp>
 
 #include "support/noisy_planes.hpp"
+#include "support/stored_planes.hpp"
 
 namespace tvdenoise::imaging {
 namespace {
