@@ -1,10 +1,9 @@
 #include "io/channel_conversion.hpp"
 
-#include <lcms2.h>
-
 #include <algorithm>
 #include <opencv2/core.hpp>
 
+#include "io/colour_management.hpp"
 #include "io/header.hpp"
 
 namespace tvdenoise::io {
@@ -38,25 +37,10 @@ void blend_with_paper(Image& image) {
 // Writes RGB over the first three inks, through the profile if there is a usable one.
 template <typename Sample>
 void render_inks(Image& image) {
-  using Handle = std::unique_ptr<void, void (*)(void*)>;
-  const auto close = [](void* profile) { cmsCloseProfile(profile); };
-  const std::string& icc = image.metadata.icc_profile;
-  const Handle press(icc.empty() ? nullptr : cmsOpenProfileFromMem(icc.data(), icc.size()), close);
-  const Handle screen(cmsCreate_sRGBProfile(), close);
-  const int channels = image.layout.channels;
-  const auto type = [&](int space, int colours) {
-    return COLORSPACE_SH(space) | CHANNELS_SH(colours) | EXTRA_SH(channels - colours) |
-           BYTES_SH(sizeof(Sample));
-  };
-  const Handle transform(press ? cmsCreateTransform(press.get(), type(PT_CMYK, 4), screen.get(),
-                                                    type(PT_RGB, 3), INTENT_PERCEPTUAL, 0)
-                               : nullptr,
-                         cmsDeleteTransform);
+  if (inks_to_srgb(image.pixels, image.metadata.icc_profile)) return;
   const double white = image.layout.full_scale();
   for (int y = 0; y < image.pixels.rows; ++y) {
-    if (transform)
-      cmsDoTransform(transform.get(), image.pixels.ptr(y), image.pixels.ptr(y), image.pixels.cols);
-    for (int x = 0; !transform && x < image.pixels.cols; ++x) {
+    for (int x = 0; x < image.pixels.cols; ++x) {
       auto* pixel = image.pixels.ptr<Sample>(y, x);
       for (int c = 0; c < 3; ++c)
         pixel[c] = cv::saturate_cast<Sample>((white - pixel[c]) * (1 - pixel[3] / white));

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <exiv2/error.hpp>
 #include <exiv2/exif.hpp>
 #include <exiv2/iptc.hpp>
@@ -12,8 +13,6 @@
 #include <exiv2/xmp_exiv2.hpp>
 #include <functional>
 #include <mutex>
-
-#include "io/tiff_directory.hpp"
 
 namespace tvdenoise::io {
 namespace {
@@ -56,7 +55,21 @@ int exif_code(const Exiv2::ExifData& data, const char* key, int otherwise) {
 
 bool is_main_text(const Exiv2::Exifdatum& datum) {
   return datum.groupName() == "Image" && datum.typeId() == Exiv2::asciiString &&
-         std::find(kTiffTextTags.begin(), kTiffTextTags.end(), datum.tag()) != kTiffTextTags.end();
+         is_listed(kTiffTextTags, datum.tag());
+}
+
+bool is_windows_tag(const Exiv2::Exifdatum& datum) {
+  return datum.groupName() == "Image" && datum.count() > 0 &&
+         (datum.typeId() == Exiv2::unsignedByte || datum.typeId() == Exiv2::unsignedShort) &&
+         is_listed(kWindowsTiffTags, datum.tag());
+}
+
+PrivateTiffTag as_tiff_tag(const Exiv2::Exifdatum& datum) {
+  PrivateTiffTag entry{datum.tag(), static_cast<TIFFDataType>(datum.typeId()),
+                       static_cast<std::uint32_t>(datum.count()), std::string(datum.size(), '\0')};
+  datum.copy(reinterpret_cast<Exiv2::byte*>(entry.values.data()),
+             std::endian::native == std::endian::little ? Exiv2::littleEndian : Exiv2::bigEndian);
+  return entry;
 }
 
 std::string encode_exif(const Exiv2::ExifData& data, Exiv2::ByteOrder order) {
@@ -105,6 +118,7 @@ ExifFacts read_exif_facts(const std::string& block) {
     }
     for (const Exiv2::Exifdatum& datum : data) {
       if (is_main_text(datum)) facts.texts[datum.tag()] = datum.toString();
+      if (is_windows_tag(datum)) facts.windows_tags.push_back(as_tiff_tag(datum));
     }
   });
   return facts;
@@ -163,8 +177,8 @@ std::string exif_of_tiff(const Descriptor& file) {
     Exiv2::ExifData kept;
     for (const Exiv2::Exifdatum& datum : all) {
       const std::string group = datum.groupName();
-      if (is_main_text(datum) || group == "Photo" || group == "GPSInfo" || group == "Iop" ||
-          Exiv2::ExifTags::isMakerGroup(group)) {
+      if (is_main_text(datum) || is_windows_tag(datum) || group == "Photo" || group == "GPSInfo" ||
+          group == "Iop" || Exiv2::ExifTags::isMakerGroup(group)) {
         kept.add(datum);
       }
     }

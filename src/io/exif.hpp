@@ -7,6 +7,7 @@
 
 #include "io/descriptor.hpp"
 #include "io/image.hpp"
+#include "io/tiff_directory.hpp"
 
 // Everything that needs Exiv2. A block is passed on byte for byte unless it has to change. One that Exiv2
 // cannot parse counts as saying nothing.
@@ -27,6 +28,7 @@ struct ExifFacts {
   std::map<std::uint32_t, std::uint64_t> directories;
   /// The camera's make, the artist and the like, by TIFF tag.
   std::map<std::uint32_t, std::string> texts;
+  std::vector<PrivateTiffTag> windows_tags;
 };
 
 ExifFacts read_exif_facts(const std::string& block);

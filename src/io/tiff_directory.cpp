@@ -1,7 +1,6 @@
 #include "io/tiff_directory.hpp"
 
 #include <algorithm>
-#include <span>
 
 #include "io/tiff_file.hpp"
 
@@ -9,19 +8,15 @@ namespace tvdenoise::io {
 namespace {
 
 // Unknown tags may hold file offsets, which a copy would leave dangling. Text cannot, and these do not:
-// GeoTIFF's five, Windows' rating and descriptions, and ImageJ's two for labels, ranges, tables and overlays.
-constexpr auto kSelfContainedTiffTags = std::to_array<std::uint32_t>(
-    {33550, 33922, 34264, 34735, 34736, 18246, 18249, 40091, 40092, 40093, 40094, 40095, 50838, 50839});
+// kWindowsTiffTags, GeoTIFF's five, and ImageJ's two for labels, ranges, tables and overlays.
+constexpr auto kSelfContainedTiffTags =
+    std::to_array<std::uint32_t>({33550, 33922, 34264, 34735, 34736, 50838, 50839});
 
 // Of the tags in libtiff's list of extras, those that are kept by name or only describe the source's storage.
 constexpr auto kAccountedTiffTags = std::to_array<std::uint32_t>(
     {TIFFTAG_ICCPROFILE, TIFFTAG_XMLPACKET, TIFFTAG_RICHTIFFIPTC, TIFFTAG_PHOTOSHOP, TIFFTAG_WHITEPOINT,
      TIFFTAG_PRIMARYCHROMATICITIES, TIFFTAG_EXIFIFD, TIFFTAG_GPSIFD, TIFFTAG_INKSET,
      TIFFTAG_YCBCRCOEFFICIENTS, TIFFTAG_OSUBFILETYPE});
-
-bool is_listed(std::span<const std::uint32_t> tags, std::uint32_t tag) {
-  return std::find(tags.begin(), tags.end(), tag) != tags.end();
-}
 
 std::string read_tiff_block(TIFF* tiff, std::uint32_t tag) {
   std::uint32_t size = 0;
@@ -53,7 +48,8 @@ void read_other_tags(TIFF* tiff, TiffDirectory& directory, Warnings& warnings) {
       continue;
     }
     entry.type = TIFFFieldDataType(field);
-    const bool safe = entry.type == TIFF_ASCII || is_listed(kSelfContainedTiffTags, entry.tag);
+    const bool safe = entry.type == TIFF_ASCII || is_listed(kSelfContainedTiffTags, entry.tag) ||
+                      is_listed(kWindowsTiffTags, entry.tag);
     const char* values = nullptr;
     if (safe && TIFFGetField(tiff, entry.tag, &entry.count, &values) != 0 && values != nullptr) {
       entry.values.assign(values, static_cast<std::size_t>(entry.count) * TIFFFieldSetGetSize(field));

@@ -2,10 +2,12 @@
 
 #include <tiff.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -19,6 +21,14 @@ class TiffFile;
 inline constexpr auto kTiffTextTags = std::to_array<std::uint32_t>(
     {TIFFTAG_DOCUMENTNAME, TIFFTAG_IMAGEDESCRIPTION, TIFFTAG_MAKE, TIFFTAG_MODEL, TIFFTAG_PAGENAME,
      TIFFTAG_SOFTWARE, TIFFTAG_DATETIME, TIFFTAG_ARTIST, TIFFTAG_HOSTCOMPUTER, TIFFTAG_COPYRIGHT});
+
+/// The rating, title, comment, author, keywords and subject that Windows sets.
+inline constexpr auto kWindowsTiffTags =
+    std::to_array<std::uint32_t>({18246, 18249, 40091, 40092, 40093, 40094, 40095});
+
+inline bool is_listed(std::span<const std::uint32_t> tags, std::uint32_t tag) {
+  return std::find(tags.begin(), tags.end(), tag) != tags.end();
+}
 
 /// A tag that libtiff does not know, with its values in this machine's byte order.
 struct PrivateTiffTag {

@@ -51,10 +51,12 @@ void read_colour_model(const TiffFile& file, TiffPage& page, Warnings& warnings)
   } else if ((photometric == PHOTOMETRIC_YCBCR || photometric == PHOTOMETRIC_CIELAB) && layout.bits == 8 &&
              layout.channels == 3) {
     layout.model = ColourModel::rgb;
-    page.via_rgba = true;
-    if (photometric == PHOTOMETRIC_CIELAB) {
+    page.lab = photometric == PHOTOMETRIC_CIELAB;
+    page.via_rgba = !page.lab;
+    if (page.lab) {
+      page.directory.chromaticities.clear();
       page.metadata.icc_profile.clear();
-      warnings.emplace_back("its Lab colours become RGB");
+      warnings.emplace_back("its Lab colours become sRGB");
     }
   } else {
     throw_unsupported("TIFF colour space " + std::to_string(photometric) + " with " +

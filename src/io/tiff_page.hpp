@@ -11,7 +11,8 @@ struct TiffPage {
   Layout layout;  ///< Differs for a palette.
   TiffDirectory directory;
   Metadata metadata;
-  bool via_rgba = false;  ///< libtiff's own conversion to 8-bit RGB is needed.
+  bool via_rgba = false;  ///< YCbCr, which libtiff converts to 8-bit RGB.
+  bool lab = false;       ///< Not left to libtiff, whose conversion turns white yellow.
 };
 
 /// `imagej` says that ImageJ wrote the file. Throws Error if the page cannot be read.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <opencv2/core.hpp>
 
+#include "io/colour_management.hpp"
 #include "io/exif.hpp"
 #include "io/file_error.hpp"
 #include "io/stack_description.hpp"
@@ -156,6 +157,7 @@ Image TiffReader::read(std::size_t plane) {
   image.pixels = page.via_rgba   ? read_via_rgba(file_, page)
                  : one_directory ? read_undescribed_plane(plane, page.stored)
                                  : read_chunks(file_, page);
+  if (page.lab) lab_to_srgb(image.pixels);
   if (page.layout != page.stored) {
     image.pixels = apply_palette(image.pixels, page.stored, page.directory);
     page.directory.palette = {};

@@ -101,7 +101,10 @@ void TiffWriter::start(const Metadata& metadata, TiffDirectory& directory, Warni
   // An EXIF block is itself a classic TIFF file, whose offsets count from its start. Put at the start of this
   // file, under a new header, its directories and maker notes stay valid as they are.
   ExifFacts exif = read_exif_facts(metadata.exif);
-  if (!metadata.tiff) directory.texts = exif.texts;
+  if (!metadata.tiff) {
+    directory.texts = exif.texts;
+    directory.private_tags = exif.windows_tags;
+  }
   if (big && !exif.directories.empty()) {
     warnings.emplace_back("EXIF data is not kept in BigTIFF");
     exif.directories.clear();

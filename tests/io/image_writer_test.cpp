@@ -215,5 +215,15 @@ TEST_CASE("an EXIF fraction may use all 32 bits") {
   CHECK(io::read_exif_facts(block).resolution.value().x == doctest::Approx(300));
 }
 
+TEST_CASE_FIXTURE(WriterFixture, "a rating set in Windows goes from JPEG to TIFF and back") {
+  std::string exif = exif_block(4);
+  exif.replace(exif.find(big_endian(0x112, 2)), 2, big_endian(18246, 2));  // the orientation's entry
+  put_bytes(in, with_jpeg_segment(encoded_by_opencv(".jpg", random_pixels(CV_8U)), 0xE1, "Exif\0\0"s + exif));
+  CHECK(converted("out.tif").metadata.tiff->private_tags.at(0).values == little_endian(4, 2));
+  copy_image(scratch / "out.tif", scratch / "back.jpg");
+  const io::ExifFacts facts = io::read_exif_facts(read_image(scratch / "back.jpg").metadata.exif);
+  CHECK(facts.windows_tags.at(0).values == little_endian(4, 2));
+}
+
 }  // namespace
 }  // namespace tvdenoise::testing

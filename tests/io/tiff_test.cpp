@@ -313,5 +313,15 @@ TEST_CASE_FIXTURE(TiffFixture,
   CHECK(PlainTiff(out).tag<const float*>(TIFFTAG_WHITEPOINT)[1] == 0.5F);
 }
 
+TEST_CASE_FIXTURE(TiffFixture, "Lab's white and grey stay neutral") {
+  TiffRecipe recipe;
+  recipe.photometric = PHOTOMETRIC_CIELAB;
+  // The last is sRGB's (200, 100, 50) seen under D50.
+  put_tiff(in, {cv::Mat_<cv::Vec3b>({1, 3}, {{255, 0, 0}, {128, 0, 0}, {138, 38, 46}})}, recipe);
+  const cv::Mat_<cv::Vec3b> expected({1, 3}, {{255, 255, 255}, {119, 119, 119}, {200, 100, 50}});
+  CHECK(cv::norm(read_image(in).pixels, expected, cv::NORM_INF) <= 2);
+  CHECK(read_image(in).pixels.at<cv::Vec3b>(0) == expected(0));
+}
+
 }  // namespace
 }  // namespace tvdenoise::testing
