@@ -60,12 +60,10 @@ std::string advice_for_unknown(const std::string& typed, const po::options_descr
 
 // Word processors and web pages turn two hyphens into one long dash.
 void refuse_typographic_dash(const std::string& word) {
-  for (const std::string dash : {"\u2013", "\u2014"}) {
-    if (!word.starts_with(dash)) continue;
-    const std::string name = word.substr(dash.size(), word.find('=') - dash.size());
-    if (is_option_name(name))
-      throw UsageError(word + " starts with a long dash; type two hyphens: --" + name);
-  }
+  constexpr std::string_view kEnDash = "\u2013";
+  if (!word.starts_with(kEnDash) && !word.starts_with("\u2014")) return;
+  const std::string name = word.substr(kEnDash.size(), word.find('=') - kEnDash.size());
+  if (is_option_name(name)) throw UsageError(word + " starts with a long dash; type two hyphens: --" + name);
 }
 
 TypedCommand read_words(const std::vector<std::string>& arguments) {
