@@ -30,7 +30,6 @@ std::vector<std::vector<int>> group_channels(const cv::Mat& image, const Options
 }  // namespace
 
 std::vector<ImageProblem> pose_problems(const cv::Mat& image, const Options& options) {
-  
   if (image.empty()) throw Error("the image is empty");
   if (image.dims != 2)
     throw Error("the image has " + std::to_string(image.dims) + " axes; pass one plane at a time");

@@ -1,6 +1,7 @@
 #include "imaging/meshed_region.hpp"
 
 #include <numeric>
+#include <string>
 
 #include "fem/block_transfer.hpp"
 #include "solvers/mesh_certificate.hpp"
@@ -21,7 +22,9 @@ void MeshedRegion::remesh(const mesh::SplitMap& splits) {
   problem_.reset();
   auto finer = std::make_unique<mesh::BlockMesh>(mesh::build_block_mesh(splits, mesh_.get()));
   if (static_cast<std::size_t>(finer->size()) > most_triangles_) {
-    throw Error("the mesh outgrew the memory budget; raise the budget, or use the uniform mesh");
+    throw Error("a mesh of " + std::to_string(finer->size()) +
+                " triangles outgrew the memory budget, which has room for " +
+                std::to_string(most_triangles_) + "; raise the budget, or use the uniform mesh");
   }
   const bool first = mesh_ == nullptr;
   if (!first) solution_ = fem::prolong(*mesh_, solution_, *finer);

@@ -12,7 +12,7 @@ namespace tvdenoise::adapt {
 
 TEST_CASE("the indicators vanish where the solution is exact") {
   std::mt19937 random(1);
-  const mesh::Triangulation mesh = testing::random_bent_mesh(3, random);
+  const mesh::Triangulation mesh = test::random_bent_mesh(3, random);
   for (const fem::Element element : {fem::Element::crouzeix_raviart, fem::Element::p1}) {
     const fem::RofProblem problem{
         fem::Space(mesh, element), std::vector(mesh.triangles.size(), 0.7), 5, 0, {}};
@@ -24,16 +24,15 @@ TEST_CASE("the indicators vanish where the solution is exact") {
 
 TEST_CASE("the indicators of a P1 function add up to its primal-dual gap") {
   std::mt19937 random(2);
-  const mesh::Triangulation mesh = testing::random_bent_mesh(3, random);
-  fem::RofProblem problem =
-      testing::random_problem(mesh, fem::Element::crouzeix_raviart, 0.01, false, random);
+  const mesh::Triangulation mesh = test::random_bent_mesh(3, random);
+  fem::RofProblem problem = test::random_problem(mesh, fem::Element::crouzeix_raviart, 0.01, false, random);
   const solvers::Iterate minimiser = solvers::minimise_by_newton(problem, {1e-8, 100, {}});
   const fem::RaviartThomas z = reconstruct_dual(mesh, problem, minimiser.u, minimiser.p);
   problem.epsilon = 0;
   const double dual = dual_energy(mesh, problem, z);
 
   problem.space = fem::Space(mesh, fem::Element::p1);
-  const std::vector<double> u = testing::random_values(mesh.vertices.size(), random);
+  const std::vector<double> u = test::random_values(mesh.vertices.size(), random);
   const std::vector<double> indicators = gap_indicators(mesh, problem, u, z, DualScaling::none);
   CHECK(std::accumulate(indicators.begin(), indicators.end(), 0.0) ==
         doctest::Approx(problem.energy(u) - dual));

@@ -41,7 +41,7 @@ double rms_distance(const mesh::Triangulation& mesh, const MeshSolution& solutio
 TEST_CASE("solve_rof shrinks a step by the exact amount, in any units") {
   // On (-1, 1)^2, g = sign(x) has the minimiser (1 - 1/alpha) g. The mesh has sides along the step.
   mesh::Triangulation mesh = mesh::two_triangle_rectangle({-1, -1}, {1, 1});
-  for (int round = 0; round < 5; ++round) mesh = testing::refine_uniformly(mesh).mesh;
+  for (int round = 0; round < 5; ++round) mesh = test::refine_uniformly(mesh).mesh;
   const auto step = [&](int t) { return centroid(mesh.corners(t)).x > 0 ? 1.0 : -1.0; };
   for (const double unit : {1.0, 1e-6, 4e4}) {
     std::mt19937 random(1);
@@ -68,7 +68,7 @@ TEST_CASE("solve_rof shrinks a step by the exact amount, in any units") {
 TEST_CASE("solve_rof returns values in the caller's corner order and meets Dirichlet values") {
   // The plane u = 2 x + y is its own minimiser, with the constant dual field along its gradient.
   std::mt19937 random(2);
-  const mesh::Triangulation mesh = testing::random_bent_mesh(4, random);
+  const mesh::Triangulation mesh = test::random_bent_mesh(4, random);
   MeshProblem problem = shuffled_problem(mesh, random);
   for (int t = 0; t < mesh.triangle_count(); ++t) problem.g[t] = dot({2, 1}, centroid(mesh.corners(t)));
   problem.boundary_value = [](double x, double y) { return 2 * x + y; };
@@ -91,9 +91,9 @@ TEST_CASE("the error bound of solve_rof holds for noise, at any alpha and howeve
   for (const double alpha : {1e-3, 1.0, 30.0, 1e3, 1e6}) {
     CAPTURE(alpha);
     std::mt19937 random(++seed);
-    const mesh::Triangulation mesh = testing::random_bent_mesh(5, random);
+    const mesh::Triangulation mesh = test::random_bent_mesh(5, random);
     MeshProblem problem = shuffled_problem(mesh, random);
-    problem.g = testing::random_values(problem.g.size(), random);
+    problem.g = test::random_values(problem.g.size(), random);
     problem.alpha = alpha;
     if (seed % 2 == 0) {
       problem.boundary_value = [](double x, double) { return x < 0 ? std::optional(0.5) : std::nullopt; };

@@ -15,7 +15,7 @@ TEST_CASE("the overlaps with a mesh add up to the disc's area and centre") {
        {Disc{{0, 0}, 0.5}, Disc{{0, 0}, 1}, Disc{{0.13, -0.31}, 0.57}, Disc{{0.7, 0.1}, 1e-3}}) {
     for (int rounds = 0; rounds < 6; ++rounds) {
       std::mt19937 random(rounds);
-      const mesh::Triangulation mesh = testing::random_square_mesh(rounds, random);
+      const mesh::Triangulation mesh = test::random_square_mesh(rounds, random);
       double area = 0;
       mesh::Point moment;
       for (int t = 0; t < mesh.triangle_count(); ++t) {
@@ -39,14 +39,14 @@ TEST_CASE("a segment's covered share is that of its chord") {
 
 TEST_CASE("the exact errors match a fine quadrature") {
   std::mt19937 random(5);
-  const mesh::Triangulation mesh = testing::random_square_mesh(2, random);
+  const mesh::Triangulation mesh = test::random_square_mesh(2, random);
   for (const fem::Element element : {fem::Element::crouzeix_raviart, fem::Element::p1}) {
-    const std::vector<double> u = testing::random_values(fem::Space(mesh, element).node_count, random);
+    const std::vector<double> u = test::random_values(fem::Space(mesh, element).node_count, random);
     double full = 0;
     double projected = 0;
     for (int t = 0; t < mesh.triangle_count(); ++t) {
       mesh::Triangulation fine({mesh.corners(t)[0], mesh.corners(t)[1], mesh.corners(t)[2]}, {{0, 1, 2}});
-      for (int round = 0; round < 5; ++round) fine = testing::refine_uniformly(fine).mesh;
+      for (int round = 0; round < 5; ++round) fine = test::refine_uniformly(fine).mesh;
       double integral = 0;
       for (int piece = 0; piece < fine.triangle_count(); ++piece) {
         const mesh::Point x = centroid(fine.corners(piece));

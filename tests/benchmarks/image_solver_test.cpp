@@ -22,7 +22,7 @@ TEST_CASE("the three solvers agree") {
     for (const solvers::Iterate& other : {solvers::minimise_by_gradient_flow(problem, {1e-6, 20000, {}}),
                                           minimise_by_image_solver(mesh, problem, {3e-4, 20000, {}})}) {
       CHECK(other.converged);
-      CHECK(testing::projected_distance(problem.space, newton.u, other.u) < 2e-3);
+      CHECK(test::projected_distance(problem.space, newton.u, other.u) < 2e-3);
     }
   }
 }

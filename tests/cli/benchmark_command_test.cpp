@@ -48,7 +48,7 @@ TEST_CASE("a bare benchmark lists the studies") {
 }
 
 TEST_CASE("benchmark writes a row for each level") {
-  const testing::ScratchFolder scratch;
+  const test::ScratchFolder scratch;
   const BenchmarkRun run("disc --mesh uniform --max-vertices 289 --csv", scratch / "t.csv");
   CHECK(run.exit_code == kExitDone);
   CHECK(mentions(run.out.str(), "0.1308"));
@@ -71,7 +71,7 @@ TEST_CASE("a level that does not converge shows in the table and the exit code")
 }
 
 TEST_CASE("benchmark all writes its files and a page that needs none of them") {
-  const testing::ScratchFolder scratch;
+  const test::ScratchFolder scratch;
   CHECK(BenchmarkRun("all --max-vertices 320 --out", scratch / "new/folder").exit_code == kExitDone);
   for (const char* name : {"graded.svg", "sign-solution.svg", "two-discs-dual.svg", "sign-beta4.csv",
                            "square.vtu", "disc-adaptive-cr-jump.vtu", "disc-graded-p1-mesh.png"}) {
@@ -117,7 +117,7 @@ TEST_CASE("benchmark refuses what it cannot do, with the reason") {
 }
 
 TEST_CASE("benchmark finds an unwritable output before any work") {
-  const testing::ScratchFolder scratch;
+  const test::ScratchFolder scratch;
   std::ofstream(scratch / "file") << "kept";
   for (const char* option : {"--csv", "--out"}) {
     std::ostringstream out;

@@ -4,7 +4,7 @@
 
 #include "support/program_fixture.hpp"
 
-namespace tvdenoise::testing {
+namespace tvdenoise::test {
 namespace {
 
 using Names = std::set<std::string>;
@@ -140,4 +140,4 @@ TEST_CASE_FIXTURE(ProgramFixture, "an interrupted run in place warns against run
 }
 
 }  // namespace
-}  // namespace tvdenoise::testing
+}  // namespace tvdenoise::test

@@ -3,7 +3,7 @@
 #include "cli/option_values.hpp"
 #include "support/program_fixture.hpp"
 
-namespace tvdenoise::testing {
+namespace tvdenoise::test {
 namespace {
 
 struct ManualFixture : ProgramFixture {
@@ -48,4 +48,4 @@ TEST_CASE_FIXTURE(ProgramFixture, "--version prints the version") {
 }
 
 }  // namespace
-}  // namespace tvdenoise::testing
+}  // namespace tvdenoise::test

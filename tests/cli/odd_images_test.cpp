@@ -7,7 +7,7 @@
 #include "support/program_fixture.hpp"
 #include "tvdenoise/denoise.hpp"
 
-namespace tvdenoise::testing {
+namespace tvdenoise::test {
 namespace {
 
 cv::Mat as_float(const cv::Mat& image, double scale = 1) {
@@ -136,4 +136,4 @@ TEST_CASE_FIXTURE(ProgramFixture, "colour in half floats can be looked at and sc
 }
 
 }  // namespace
-}  // namespace tvdenoise::testing
+}  // namespace tvdenoise::test

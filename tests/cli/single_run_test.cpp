@@ -3,7 +3,7 @@
 #include "support/handmade_files.hpp"
 #include "support/program_fixture.hpp"
 
-namespace tvdenoise::testing {
+namespace tvdenoise::test {
 namespace {
 
 TEST_CASE_FIXTURE(ProgramFixture, "the main job denoises a PNG and reports on it") {
@@ -179,4 +179,4 @@ TEST_CASE_FIXTURE(ProgramFixture, "with standard error closed, messages land in 
 }
 
 }  // namespace
-}  // namespace tvdenoise::testing
+}  // namespace tvdenoise::test

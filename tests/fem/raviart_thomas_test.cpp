@@ -10,10 +10,10 @@ namespace tvdenoise::fem {
 TEST_CASE("Crouzeix-Raviart and Raviart-Thomas functions integrate by parts") {
   for (unsigned seed = 0; seed < 5; ++seed) {
     std::mt19937 random(seed);
-    const mesh::Triangulation mesh = testing::random_bent_mesh(4, random);
+    const mesh::Triangulation mesh = test::random_bent_mesh(4, random);
     const Space space(mesh, Element::crouzeix_raviart);
-    const std::vector<double> v = testing::random_values(mesh.side_count(), random);
-    const RaviartThomas z{testing::random_values(mesh.side_count(), random)};
+    const std::vector<double> v = test::random_values(mesh.side_count(), random);
+    const RaviartThomas z{test::random_values(mesh.side_count(), random)};
     double inside = 0;
     for (int t = 0; t < mesh.triangle_count(); ++t) {
       const Cell& cell = space.cells[t];
@@ -36,9 +36,9 @@ TEST_CASE("Crouzeix-Raviart and Raviart-Thomas functions integrate by parts") {
 TEST_CASE("discrete duality is weak for any admissible pair and strong for the reconstruction") {
   for (unsigned seed = 0; seed < 6; ++seed) {
     std::mt19937 random(seed);
-    const mesh::Triangulation mesh = testing::random_bent_mesh(4, random);
+    const mesh::Triangulation mesh = test::random_bent_mesh(4, random);
     const RofProblem problem =
-        testing::random_problem(mesh, Element::crouzeix_raviart, 0.02, seed % 2 == 0, random);
+        test::random_problem(mesh, Element::crouzeix_raviart, 0.02, seed % 2 == 0, random);
     const solvers::Iterate minimiser = solvers::minimise_by_newton(problem, {1e-8, 100, {}});
     REQUIRE(minimiser.converged);
     const double least = problem.energy(minimiser.u);
@@ -49,7 +49,7 @@ TEST_CASE("discrete duality is weak for any admissible pair and strong for the r
     }
 
     RaviartThomas other = z;
-    const std::vector<double> noise = testing::random_values(z.fluxes.size(), random);
+    const std::vector<double> noise = test::random_values(z.fluxes.size(), random);
     for (std::size_t side = 0; side < noise.size(); ++side) other.fluxes[side] *= 0.9 + 0.01 * noise[side];
     CHECK(std::isfinite(dual_energy(mesh, problem, other)));
     CHECK(dual_energy(mesh, problem, other) < least);

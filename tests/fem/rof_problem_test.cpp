@@ -8,10 +8,10 @@ namespace tvdenoise::fem {
 
 TEST_CASE("the energy's gradient matches central differences") {
   std::mt19937 random(4);
-  const mesh::Triangulation mesh = testing::random_bent_mesh(2, random);
+  const mesh::Triangulation mesh = test::random_bent_mesh(2, random);
   for (const Element element : {Element::crouzeix_raviart, Element::p1}) {
-    const RofProblem problem = testing::random_problem(mesh, element, 0.1, false, random);
-    const std::vector<double> u = testing::random_values(problem.space.node_count, random);
+    const RofProblem problem = test::random_problem(mesh, element, 0.1, false, random);
+    const std::vector<double> u = test::random_values(problem.space.node_count, random);
     const std::vector<double> gradient = problem.energy_gradient(u);
     for (std::size_t node = 0; node < u.size(); ++node) {
       std::vector<double> above = u;

@@ -20,8 +20,8 @@ std::vector<double> interpolate_plane(const mesh::Triangulation& mesh, Element e
 
 TEST_CASE("both elements hold an affine function exactly, also after refinement") {
   std::mt19937 random(2);
-  const mesh::Triangulation mesh = testing::random_square_mesh(3, random);
-  const mesh::Refinement fine = refine_red_green_blue(mesh, testing::random_triangles(mesh, random));
+  const mesh::Triangulation mesh = test::random_square_mesh(3, random);
+  const mesh::Refinement fine = refine_red_green_blue(mesh, test::random_triangles(mesh, random));
   for (const Element element : {Element::crouzeix_raviart, Element::p1}) {
     const Space space(mesh, element);
     const std::vector<double> u = interpolate_plane(mesh, element);

@@ -122,4 +122,13 @@ TEST_CASE("a budget that is too small is refused with one that will do") {
   CHECK(levels_apart(denoise(image, options).image, denoise(image, with_alpha(10)).image, image) < 0.5);
 }
 
+TEST_CASE("a mesh that outgrows the budget is refused, where a sparse one is solved") {
+  Options options = with_alpha(500, MeshKind::adaptive);
+  options.sigma = 0.001;
+  options.max_memory = 28 << 20;
+  const cv::Mat flat(64, 1600, CV_32F, cv::Scalar(0.5));
+  CHECK(same_bytes(denoise(flat, options).image, flat));
+  CHECK_THROWS_WITH_AS(denoise(noisy_scene(flat.size()), options), doctest::Contains("outgrew"), Error);
+}
+
 }  // namespace tvdenoise::test

@@ -6,7 +6,7 @@
 #include "support/image_files.hpp"
 #include "support/scratch_folder.hpp"
 
-namespace tvdenoise::testing {
+namespace tvdenoise::test {
 namespace {
 
 using namespace std::string_literals;
@@ -143,4 +143,4 @@ TEST_CASE_FIXTURE(ReaderFixture,
 }
 
 }  // namespace
-}  // namespace tvdenoise::testing
+}  // namespace tvdenoise::test

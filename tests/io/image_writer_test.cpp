@@ -10,7 +10,7 @@
 #include "support/image_files.hpp"
 #include "support/scratch_folder.hpp"
 
-namespace tvdenoise::testing {
+namespace tvdenoise::test {
 namespace {
 
 using namespace std::string_literals;
@@ -226,4 +226,4 @@ TEST_CASE_FIXTURE(WriterFixture, "a rating set in Windows goes from JPEG to TIFF
 }
 
 }  // namespace
-}  // namespace tvdenoise::testing
+}  // namespace tvdenoise::test

@@ -10,7 +10,7 @@ namespace tvdenoise::io {
 
 TEST_CASE("a function's picture has no gaps, with y pointing up") {
   std::mt19937 random(1);
-  const mesh::Triangulation mesh = testing::random_square_mesh(4, random);
+  const mesh::Triangulation mesh = test::random_square_mesh(4, random);
   std::vector<fem::Affine> pieces;
   for (int t = 0; t < mesh.triangle_count(); ++t) {
     const auto [a, b, c] = mesh.corners(t);

@@ -7,7 +7,7 @@
 #include "support/image_files.hpp"
 #include "support/scratch_folder.hpp"
 
-namespace tvdenoise::testing {
+namespace tvdenoise::test {
 namespace {
 
 TEST_CASE("an output replaces an earlier file only when it is committed") {
@@ -50,4 +50,4 @@ TEST_CASE("a file that root replaces keeps its owner" * doctest::skip(geteuid() 
 }
 
 }  // namespace
-}  // namespace tvdenoise::testing
+}  // namespace tvdenoise::test

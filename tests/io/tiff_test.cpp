@@ -5,7 +5,7 @@
 #include "support/image_files.hpp"
 #include "support/scratch_folder.hpp"
 
-namespace tvdenoise::testing {
+namespace tvdenoise::test {
 namespace {
 
 // A TIFF as libtiff alone sees it.
@@ -324,4 +324,4 @@ TEST_CASE_FIXTURE(TiffFixture, "Lab's white and grey stay neutral") {
 }
 
 }  // namespace
-}  // namespace tvdenoise::testing
+}  // namespace tvdenoise::test

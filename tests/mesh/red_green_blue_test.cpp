@@ -11,7 +11,7 @@ TEST_CASE("random red-green-blue refinement stays conforming, nested and right i
     std::mt19937 random(seed);
     Triangulation coarse = (seed % 2 == 0 ? two_triangle_rectangle : four_triangle_rectangle)({0, 0}, {1, 1});
     for (int round = 0; round < 6; ++round) {
-      const std::vector<int> marked = testing::random_triangles(coarse, random);
+      const std::vector<int> marked = test::random_triangles(coarse, random);
       const Refinement fine = refine_red_green_blue(coarse, marked);
       REQUIRE(find_defect(fine.mesh).empty());
 
@@ -38,7 +38,7 @@ TEST_CASE("random red-green-blue refinement stays conforming, nested and right i
 TEST_CASE("marking nothing changes nothing, and marking everything halves every side") {
   const Triangulation square = two_triangle_rectangle({0, 0}, {1, 1});
   CHECK(refine_red_green_blue(square, {}).mesh.triangles == square.triangles);
-  const Triangulation fine = testing::refine_uniformly(testing::refine_uniformly(square).mesh).mesh;
+  const Triangulation fine = test::refine_uniformly(test::refine_uniformly(square).mesh).mesh;
   CHECK(fine.vertex_count() == 25);
   for (int t = 0; t < fine.triangle_count(); ++t) CHECK(fine.diameter(t) == square.diameter(0) / 4);
 }

@@ -8,7 +8,7 @@ namespace tvdenoise::mesh {
 
 TEST_CASE("sides and neighbours agree with the corners") {
   std::mt19937 random(1);
-  const Triangulation mesh = testing::random_bent_mesh(5, random);
+  const Triangulation mesh = test::random_bent_mesh(5, random);
   CHECK(find_defect(mesh).empty());
   CHECK(mesh.vertex_count() - mesh.side_count() + mesh.triangle_count() == 1);
   for (int t = 0; t < mesh.triangle_count(); ++t) {

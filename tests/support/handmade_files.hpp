@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-namespace tvdenoise::testing {
+namespace tvdenoise::test {
 
 inline std::string big_endian(std::uint64_t value, int size = 4) {
   std::string bytes;
@@ -71,4 +71,4 @@ inline std::string with_jpeg_segment(std::string jpeg, int marker, const std::st
   return jpeg.insert(20, big_endian(0xFF00 + marker, 2) + big_endian(data.size() + 2, 2) + data);
 }
 
-}  // namespace tvdenoise::testing
+}  // namespace tvdenoise::test

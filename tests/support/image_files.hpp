@@ -15,7 +15,7 @@
 
 // Fixtures are written through libtiff or byte by byte, never by the writers under test.
 
-namespace tvdenoise::testing {
+namespace tvdenoise::test {
 
 inline std::string bytes_of(const std::filesystem::path& path) {
   std::ostringstream bytes;
@@ -148,4 +148,4 @@ inline std::string copy_image(const std::filesystem::path& from, const std::file
   return warnings;
 }
 
-}  // namespace tvdenoise::testing
+}  // namespace tvdenoise::test

@@ -8,7 +8,7 @@
 #include "support/image_files.hpp"
 #include "support/scratch_folder.hpp"
 
-namespace tvdenoise::testing {
+namespace tvdenoise::test {
 
 /// Runs the built program as a process, in a scratch folder.
 struct ProgramFixture {
@@ -45,4 +45,4 @@ struct ProgramFixture {
   }
 };
 
-}  // namespace tvdenoise::testing
+}  // namespace tvdenoise::test

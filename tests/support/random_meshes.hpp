@@ -6,7 +6,7 @@
 
 #include "mesh/red_green_blue.hpp"
 
-namespace tvdenoise::testing {
+namespace tvdenoise::test {
 
 inline std::vector<double> random_values(std::size_t count, std::mt19937& random) {
   std::uniform_real_distribution<double> uniform(-1, 1);
@@ -46,4 +46,4 @@ inline mesh::Triangulation random_bent_mesh(int rounds, std::mt19937& random) {
   return bent;
 }
 
-}  // namespace tvdenoise::testing
+}  // namespace tvdenoise::test

@@ -3,7 +3,7 @@
 #include "fem/rof_problem.hpp"
 #include "support/random_meshes.hpp"
 
-namespace tvdenoise::testing {
+namespace tvdenoise::test {
 
 /// A noisy step. If asked, the boundary left of the origin gets random Dirichlet values.
 inline fem::RofProblem random_problem(const mesh::Triangulation& mesh, fem::Element element, double epsilon,
@@ -31,4 +31,4 @@ inline double projected_distance(const fem::Space& space, std::span<const double
   return std::sqrt(sum);
 }
 
-}  // namespace tvdenoise::testing
+}  // namespace tvdenoise::test

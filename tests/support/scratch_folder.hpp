@@ -6,7 +6,7 @@
 #include <string>
 #include <system_error>
 
-namespace tvdenoise::testing {
+namespace tvdenoise::test {
 
 /// A new, empty folder that is removed with all it holds.
 class ScratchFolder {
@@ -29,4 +29,4 @@ class ScratchFolder {
   std::filesystem::path path_;
 };
 
-}  // namespace tvdenoise::testing
+}  // namespace tvdenoise::test
