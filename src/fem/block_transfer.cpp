@@ -20,25 +20,6 @@ Triple halve_fluxes(const Triple& flux, int child) {
   return child == 0 ? Triple{flux[1], inner, flux[0] / 2} : Triple{flux[2], flux[0] / 2, -inner};
 }
 
-template <class Halve>
-void prolong_field(const mesh::BlockMesh& coarse, const float* from, const mesh::BlockMesh& fine, float* to,
-                   Halve halve) {
-  const auto& shapes = mesh::bisection_tree().shapes;
-  runtime::parallel_rows(fine.size(), 4, [&](int begin, int end) {
-    for (int t = begin; t < end; ++t) {
-      const int parent = fine.parent[t];
-      Triple sides{};
-      if (fine.node[t] != 0) {
-        for (int side = 0; side < 3; ++side) sides[side] = from[coarse.slot(parent, side)];
-        for (int depth = shapes[fine.node[t]].level - shapes[coarse.node[parent]].level; depth-- > 0;) {
-          sides = halve(sides, (fine.node[t] >> depth) & 1);
-        }
-      }
-      for (int side = 0; side < 3; ++side) to[fine.slot(t, side)] = sides[side];
-    }
-  });
-}
-
 /// Where the pixel below and to the right of a node's apex lies in a plane, relative to the plane's start.
 std::ptrdiff_t apex_offset(cv::Point origin, const mesh::NodeShape& shape, std::ptrdiff_t pitch) {
   return (origin.y + shape.apex_y / 2) * pitch + origin.x + shape.apex_x / 2;
@@ -94,12 +75,30 @@ void add_pixel_means(const mesh::BlockMesh& mesh, const float* values, float fac
 SidePair prolong(const mesh::BlockMesh& coarse, const SidePair& pair, const mesh::BlockMesh& fine) {
   const int channels = pair.values.channels();
   SidePair result{{fine, channels}, {fine, channels}};
-  for (int c = 0; c < channels; ++c) {
-    prolong_field(coarse, pair.values[c], fine, result.values[c],
-                  [](const Triple& u, int child) { return halve_values(u, child); });
-    prolong_field(coarse, pair.fluxes[c], fine, result.fluxes[c],
-                  [](const Triple& f, int child) { return halve_fluxes(f, child); });
-  }
+  const auto& shapes = mesh::bisection_tree().shapes;
+  runtime::parallel_rows(fine.size(), 8, [&](int begin, int end) {
+    for (int t = begin; t < end; ++t) {
+      const int node = fine.node[t];
+      const int parent = fine.parent[t];
+      const int splits = shapes[node].level - shapes[coarse.node[parent]].level;
+      for (int c = 0; c < channels; ++c) {
+        Triple values{};
+        Triple fluxes{};
+        for (int side = 0; side < 3 && node != 0; ++side) {
+          values[side] = pair.values[c][coarse.slot(parent, side)];
+          fluxes[side] = pair.fluxes[c][coarse.slot(parent, side)];
+        }
+        for (int depth = splits - 1; depth >= 0; --depth) {
+          values = halve_values(values, (node >> depth) & 1);
+          fluxes = halve_fluxes(fluxes, (node >> depth) & 1);
+        }
+        for (int side = 0; side < 3; ++side) {
+          result.values[c][fine.slot(t, side)] = values[side];
+          result.fluxes[c][fine.slot(t, side)] = fluxes[side];
+        }
+      }
+    }
+  });
   return result;
 }
 

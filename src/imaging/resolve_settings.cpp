@@ -45,7 +45,11 @@ NoiseLevels resolve_noise_levels(const ImagePlanes& planes, double least_sigma, 
   const bool colour = planes.channels() > 1;
   NoiseLevels noise;
   if (!settings.alpha || !settings.sigma) {
-    noise = estimate_noise(planes, settings.alpha ? kQuickNoiseSample : kThoroughNoiseSample);
+    // With alpha given the estimate may cost little; on a large image the thorough one does.
+    const double eighth = static_cast<double>(planes.size().width) * planes.size().height /
+                          (8 * kNoiseBlockSide * kNoiseBlockSide);
+    const double affordable = std::clamp<double>(eighth, kQuickNoiseSample, kThoroughNoiseSample);
+    noise = estimate_noise(planes, settings.alpha ? static_cast<int>(affordable) : kThoroughNoiseSample);
   }
   noise.luma = std::max(noise.luma, least_sigma);
   noise.chroma = std::max(noise.chroma, least_sigma);

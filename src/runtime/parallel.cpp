@@ -42,6 +42,16 @@ class alignas(64) TaskShare {
   std::atomic<Range> range_{{0, 0}};
 };
 
+/// Stays awake for about as long as a task takes, then sleeps: on a crowded machine, virtual ones included,
+/// the thread that is waited for may need this core.
+template <class Number>
+void await_change(const std::atomic<Number>& number, Number old) {
+  constexpr std::chrono::microseconds kAwake(200);
+  const auto bedtime = std::chrono::steady_clock::now() + kAwake;
+  while (number == old && std::chrono::steady_clock::now() < bedtime) std::this_thread::yield();
+  number.wait(old);
+}
+
 class Team {
  public:
   explicit Team(int size) : shares_(size) {}
@@ -59,17 +69,14 @@ class Team {
       shares_[member].assign(border(member), border(member + 1));
     signal();
     work(0);
-    while (unfinished_ > 0) std::this_thread::yield();
+    for (int left = unfinished_; left > 0; left = unfinished_) await_change(unfinished_, left);
     if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
   }
 
   void stand_by(int member) {
-    constexpr std::chrono::milliseconds kAwake(2);  // waking takes longer than most loops
     for (unsigned seen = 0; !dismissed_; work(member)) {
       leave_core(lead_core_);
-      const auto bedtime = std::chrono::steady_clock::now() + kAwake;
-      while (signals_ == seen && std::chrono::steady_clock::now() < bedtime) std::this_thread::yield();
-      signals_.wait(seen);
+      await_change(signals_, seen);
       seen = signals_;
     }
   }
@@ -94,7 +101,7 @@ class Team {
           const std::lock_guard lock(failure_mutex_);
           failure_ = std::current_exception();
         }
-        --unfinished_;
+        if (--unfinished_ == 0) unfinished_.notify_one();
       }
     }
   }
@@ -107,6 +114,36 @@ class Team {
   std::atomic<bool> dismissed_ = false;
   std::mutex failure_mutex_;
   std::exception_ptr failure_;
+};
+
+/// The members of a team other than its leader. They are an OpenMP team of their own, so that the leader
+/// starts at once and never sleeps in a barrier. If OpenMP grants fewer, the rest's shares are taken like
+/// those of late ones.
+class Helpers {
+ public:
+  explicit Helpers(Team& team) : team_(team) {
+    if (team.size() == 1) return;
+    host_ = std::thread([this] {
+#pragma omp parallel num_threads(team_.size() - 1)
+      {
+        const FloatModeScope float_mode;
+        team_.stand_by(1 + omp_get_thread_num());
+      }
+    });
+    std::this_thread::yield();  // lets a thread that started on this core move off it
+  }
+
+  ~Helpers() {
+    team_.dismiss();
+    if (host_.joinable()) host_.join();
+  }
+
+  Helpers(const Helpers&) = delete;
+  Helpers& operator=(const Helpers&) = delete;
+
+ private:
+  Team& team_;
+  std::thread host_;
 };
 
 /// The team that this thread leads, while it is not inside one of that team's loops.
@@ -126,32 +163,11 @@ class LeadScope {
 }  // namespace
 
 void with_team(int threads, const std::function<void()>& body) {
-  // If OpenMP grants fewer threads, the others' shares are taken like those of late ones.
   Team team(threads > 0 ? threads : omp_get_max_threads());
-  std::exception_ptr failure;
-  // GNU OpenMP spins for milliseconds while a team gathers, on the core that a new thread may be waiting for,
-  // unless there are more threads than cores. So a team that fills the machine gets one more, which does
-  // nothing.
-  const int spare = team.size() > 1 && team.size() == omp_get_num_procs() ? 1 : 0;
-#pragma omp parallel num_threads(team.size() + spare)
-  {
-    const FloatModeScope float_mode;
-    const int member = omp_get_thread_num();
-    if (member > 0) {
-      if (member < team.size()) team.stand_by(member);
-    } else {
-      if (team.size() > 1) std::this_thread::yield();  // lets a member that is on this core move off it
-
-      const LeadScope lead(&team);
-      try {
-        body();
-      } catch (...) {
-        failure = std::current_exception();
-      }
-      team.dismiss();
-    }
-  }
-  if (failure) std::rethrow_exception(failure);
+  const Helpers helpers(team);
+  const FloatModeScope float_mode;
+  const LeadScope lead(&team);
+  body();
 }
 
 int thread_count() {

@@ -142,7 +142,7 @@ def over_alpha(program: Program) -> None:
 def large_images(program: Program) -> None:
     photograph = with_noise(skimage.data.astronaut())
     fixed = [(mesh, "--alpha", str(ALPHA)) for mesh in MESHES]
-    others = [("--uniform",), ("--adaptive",), ("--adaptive", "--alpha", str(ALPHA), "--max-memory", "400M")]
+    others = [("--uniform",), ("--adaptive",), ("--adaptive", "--alpha", str(ALPHA), "--max-memory", "512M")]
     rows = []
     for height, width, cases in ((1265, 1897, fixed), (4000, 6000, [*fixed, *others])):
         program.load(mosaic(photograph, height, width))
