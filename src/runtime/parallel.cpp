@@ -46,7 +46,7 @@ class alignas(64) TaskShare {
 /// the thread that is waited for may need this core.
 template <class Number>
 void await_change(const std::atomic<Number>& number, Number old) {
-  constexpr std::chrono::microseconds kAwake(200);
+  constexpr std::chrono::microseconds kAwake(500);
   const auto bedtime = std::chrono::steady_clock::now() + kAwake;
   while (number == old && std::chrono::steady_clock::now() < bedtime) std::this_thread::yield();
   number.wait(old);
