@@ -90,6 +90,8 @@ def peer(image: Image, steps: int | None = None) -> Image:
 
 
 def against_scikit_image(program: Program) -> None:
+    # Freeing one large block makes glibc reuse smaller ones, which halves scikit-image's time at 512x512.
+    np.ones(30_000_000, np.uint8)
     image = with_noise(skimage.data.camera())
     exact = peer(image, 4000)
     steps = 40
