@@ -26,7 +26,7 @@ constexpr int kMostCoarseSweeps = 400;
 /// The adaptive loop's view of an image region.
 ///
 /// Marking is by a threshold, not by bulk: the noise sets the error that is worth resolving, and a local rule
-/// gives the same mesh however the image is cut into strips.
+/// gives nearly the same mesh however the image is cut into strips.
 class ImageRefinement {
  public:
   ImageRefinement(MeshedRegion& region, mesh::SplitMap& splits, const Planes& detail,
