@@ -8,6 +8,7 @@
 
 #include "imaging/block_statistics.hpp"
 #include "imaging/quantile.hpp"
+#include "runtime/parallel.hpp"
 
 // Noise is what the flattest blocks still hold. Their spectrum gives a level for white noise (the finest
 // rings) and one for correlated noise (a coarse ring); its shape and the blocks' kurtosis decide between
@@ -184,13 +185,15 @@ NoiseLevels estimate_without_blocks(const PlaneSource& source) {
 NoiseLevels estimate_noise(const PlaneSource& source, int sample_blocks) {
   const std::vector<cv::Rect> squares = spread_squares(source.size(), kNoiseBlockSide, sample_blocks);
   if (squares.size() < kFewestBlocks) return estimate_without_blocks(source);
-  Blocks luma;
-  Blocks chroma;
-  for (const cv::Rect& square : squares) {
-    const Planes planes = source.read(square);
-    for (std::size_t c = 0; c < planes.size(); ++c)
-      (c == 0 ? luma : chroma).push_back(measure_block(planes[c]));
-  }
+  const std::size_t chroma_planes = source.channels() - 1;
+  Blocks luma(squares.size());
+  Blocks chroma(squares.size() * chroma_planes);
+  runtime::parallel_for(static_cast<int>(squares.size()), [&](int i) {
+    const Planes planes = source.read(squares[i]);
+    luma[i] = measure_block(planes.front());
+    for (std::size_t c = 0; c < chroma_planes; ++c)
+      chroma[i * chroma_planes + c] = measure_block(planes[c + 1]);
+  });
 
   NoiseLevels noise;
   keep_noisy_blocks(luma);

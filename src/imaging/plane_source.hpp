@@ -16,7 +16,8 @@ class PlaneSource {
 
   [[nodiscard]] virtual cv::Size size() const = 0;
   [[nodiscard]] virtual int channels() const = 0;
-  /// The region must lie inside the image. The planes may be views: do not write to them.
+  /// The region must lie inside the image. The planes may be views: do not write to them. Several
+  /// threads may read at once.
   [[nodiscard]] virtual Planes read(cv::Rect region) const = 0;
 };
 

@@ -25,12 +25,11 @@ double reach_per_radius(const Model& model, int channel) {
 }
 
 SolveOutcome solve_from_coarse(PixelGrid& grid, const StoppingRule& rule) {
-  constexpr double kCoarseToleranceShare = 0.5;  // what a coarse level leaves, the fine one is slow to mend
-
   if (grid.model().weakest_alpha() < kLeastDirectAlpha && std::max(grid.rows(), grid.columns()) > 1) {
     PixelGrid coarse = coarsen(grid);
     StoppingRule coarse_rule = rule;
-    coarse_rule.tolerance *= kCoarseToleranceShare;
+    // The wider the plateaus, the slower the fine level is to mend what the coarse one leaves.
+    coarse_rule.tolerance *= std::clamp(grid.model().weakest_alpha() / 5 - 1.2, 0.5, 2.0);
     if (rule.checkpoint) coarse_rule.checkpoint = [&](double /*done*/) { rule.checkpoint(0); };
     solve_from_coarse(coarse, coarse_rule);
     start_from_coarse(grid, coarse);
