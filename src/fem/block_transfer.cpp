@@ -14,6 +14,7 @@ namespace {
 enum PieceTerm { kValue, kSlopeX, kSlopeY, kFieldX, kFieldY, kSpread, kPieceTerms };
 
 using RunNumbers = std::array<float, mesh::Run::kLongest>;
+using RunPieces = std::array<float, kPieceTerms * mesh::Run::kLongest>;
 
 /// Of a run, with its padding.
 struct Apexes {
@@ -68,8 +69,8 @@ runtime::Array<float> affine_pieces(const mesh::BlockMesh& mesh, const SidePair&
   return pieces;
 }
 
-void evaluate_on_side(const std::array<RunNumbers, kPieceTerms>& piece, const Apexes& at,
-                      const mesh::Run& run, int side, float* values, float* fluxes) {
+void evaluate_on_side(const RunPieces& piece, const Apexes& at, const mesh::Run& run, int side, float* values,
+                      float* fluxes) {
   const cv::Point2f middle = mesh::shapes()[run.shape].middle(side);
   const cv::Point2f normal = cv::Point2f(mesh::shapes()[run.shape].normal(side)) * run.outward(side);
   const int count = run.padded();
@@ -77,9 +78,10 @@ void evaluate_on_side(const std::array<RunNumbers, kPieceTerms>& piece, const Ap
   for (int k = 0; k < count; ++k) {
     const float x = at.x[k] + middle.x;
     const float y = at.y[k] + middle.y;
-    values[k] = piece[kValue][k] + piece[kSlopeX][k] * x + piece[kSlopeY][k] * y;
-    fluxes[k] = (piece[kFieldX][k] + piece[kSpread][k] * x) * normal.x +
-                (piece[kFieldY][k] + piece[kSpread][k] * y) * normal.y;
+    const auto term = [&](PieceTerm which) { return piece[which * mesh::Run::kLongest + k]; };
+    values[k] = term(kValue) + term(kSlopeX) * x + term(kSlopeY) * y;
+    fluxes[k] =
+        (term(kFieldX) + term(kSpread) * x) * normal.x + (term(kFieldY) + term(kSpread) * y) * normal.y;
   }
 }
 
@@ -91,10 +93,10 @@ void prolong_tile(const mesh::BlockMesh& coarse, const SidePair& pair, const mes
   for (const mesh::Run& run : fine.tiles[tile]) {
     const Apexes at(fine.leaves(tile, run).data(), run.padded());
     for (int c = 0; c < pair.values.channels(); ++c) {
-      std::array<RunNumbers, kPieceTerms> piece;
-      for (int term = 0; term < kPieceTerms; ++term)
-        gather(&pieces[parents * (kPieceTerms * c + term)], at.parents.data(), run.padded(),
-               piece[term].data());
+      RunPieces piece;
+      for (const PieceTerm first : {kValue, kFieldX})
+        gather(&pieces[parents * (kPieceTerms * c + first)], 3, static_cast<std::ptrdiff_t>(parents),
+               at.parents.data(), run.padded(), &piece[first * mesh::Run::kLongest]);
       for (int i = 0; i < 3; ++i) {
         const cv::Point normal = mesh::shapes()[run.shape].normal(i);
         if (run.owns[i]) {

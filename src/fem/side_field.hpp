@@ -8,7 +8,7 @@
 
 namespace tvdenoise::fem {
 
-/// A number for each channel and side of an IsoscelesMesh.
+/// A number for each side of an IsoscelesMesh, in one channel or three.
 class SideField {
  public:
   static constexpr int kMostChannels = 3;
@@ -35,9 +35,11 @@ struct SidePair {
   SideField fluxes;
 };
 
-/// `to[k] = from[indices[k]]`, for a multiple of Run::kPadding.
-void gather(const float* from, const std::int32_t* indices, int count, float* to);
-void scatter(const float* from, const std::int32_t* indices, int count, float* to);
+/// `copies[c * Run::kLongest + k] = from[c * stride + indices[k]]`, for one line or three, and a multiple of
+/// Run::kPadding.
+void gather(const float* from, int lines, std::ptrdiff_t stride, const std::int32_t* indices, int count,
+            float* copies);
+void scatter(const float* copies, const std::int32_t* indices, int count, SideField& to);
 
 /// A field on the sides of one run, in the order of its triangles. `Field` is SideField, const or not.
 template <class Field>
@@ -45,8 +47,9 @@ class RunSides {
  public:
   RunSides(const mesh::IsoscelesMesh& mesh, const mesh::Run& run, Field& field)
       : links_(mesh.links.data()), run_(run), field_(field) {
-    for_each_copy(
-        [&](const std::int32_t* links, int c, float* copy) { gather(field[c], links, run.padded(), copy); });
+    for_each_copy([&](const std::int32_t* links, float* copies) {
+      gather(field[0], field.channels(), field.stride(), links, run.padded(), copies);
+    });
   }
 
   /// With the run's padding.
@@ -61,15 +64,14 @@ class RunSides {
   /// The run's own sides are changed in place. This writes the others, to the same field or another.
   void store(SideField& target) {
     for_each_copy(
-        [&](const std::int32_t* links, int c, float* copy) { scatter(copy, links, run_.count, target[c]); });
+        [&](const std::int32_t* links, float* copies) { scatter(copies, links, run_.count, target); });
   }
 
  private:
   template <class Visit>
   void for_each_copy(Visit visit) {
     for (int side = 0; side < 3; ++side) {
-      for (int c = 0; c < field_.channels() && !run_.owns[side]; ++c)
-        visit(links_ + run_.start[side], c, &copies_[side][c * mesh::Run::kLongest]);
+      if (!run_.owns[side]) visit(links_ + run_.start[side], copies_[side].data());
     }
   }
 

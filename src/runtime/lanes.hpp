@@ -16,6 +16,21 @@ namespace {
 constexpr int kLanes = TVDENOISE_LANES;
 using Floats = float __attribute__((vector_size(4 * kLanes)));
 
+template <int Count, class Body>
+inline void unrolled(Body body) {
+#pragma GCC unroll 4
+  for (int i = 0; i < Count; ++i) body(i);
+}
+
+/// Calls `body<Vectors>(t)` until `count` lanes are covered. The work on a vector is one long chain of
+/// operations that wait for each other, so several vectors go through each step together.
+template <int Together, class Body>
+inline void in_vector_groups(int count, Body body) {
+  int t = 0;
+  for (; t + (Together - 1) * kLanes < count; t += Together * kLanes) body.template operator()<Together>(t);
+  for (; t < count; t += kLanes) body.template operator()<1>(t);
+}
+
 inline Floats load(const float* from) {
   Floats vector;
   __builtin_memcpy(&vector, from, sizeof vector);

@@ -57,17 +57,18 @@ double seconds_per_pixel_sweep() {
   constexpr int kColumns = 512;
   constexpr int kStride = kColumns + solvers::kRunPadding;
   constexpr int kSweeps = 1000;
-  runtime::Array<float> lines(9 * kStride);
+  runtime::Array<float> lines(6 * kStride);
   std::mt19937 random(1);
   for (float& number : lines) number = std::uniform_real_distribution(0.4F, 0.7F)(random);
   const auto line = [&](int number) { return &lines[number * kStride]; };
   const solvers::TriangleRun run{kColumns, 1, 0.5F, line(1), line(2), kStride, 10, {1, 1, 1}};
-  const solvers::SideRun in{{line(3), line(4), line(5)}, {kStride, kStride, kStride}, {1, 1, 1}};
-  const solvers::SideRun out{{line(6), line(7), line(8)}, {kStride, kStride, kStride}, {1, 1, 1}};
+  const solvers::SideRun lower{{line(3), line(4), line(5)}, {kStride, kStride, kStride}, {1, 1, 1}};
+  const solvers::SideRun upper{{line(3), line(4) + 1, line(5)}, {kStride, kStride, kStride}, {-1, -1, -1}};
+  const solvers::TurnStep step{{0.06F, 0.1F}, {0.12F, 0.2F}, true};
   return best_seconds([&] {
            for (int sweep = 0; sweep < kSweeps; ++sweep) {
-             solvers::kernels().sweep_pixels(run, in, out, {0.1F, 0, 0.2F}, nullptr);
-             solvers::kernels().sweep_pixels(run, out, in, {0.1F, 0.05F, 0.19F}, nullptr);
+             for (const solvers::SideRun& waves : {lower, upper})
+               solvers::kernels().sweep(run, waves, waves, step, nullptr);
            }
          }) /
          (kSweeps * kColumns);
@@ -76,9 +77,9 @@ double seconds_per_pixel_sweep() {
 }  // namespace
 
 int main() {
-  // Counted in solvers/kernels: 48 for a lower triangle and 57 for an upper one. A multiply-add counts as
+  // Counted in solvers/kernels: 41 for a triangle in a rough sweep. A multiply-add counts as
   // two, a rough inverse, root or minimum as one.
-  constexpr double kFlopsPerPixel = 105;
+  constexpr double kFlopsPerPixel = 82;
   const runtime::FloatModeScope float_mode;
   const runtime::InstructionSet set = runtime::instruction_set();
   const double peak = set == runtime::InstructionSet::avx512 ? peak_flops<Floats16>()

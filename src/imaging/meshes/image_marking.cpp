@@ -14,8 +14,12 @@ namespace {
 constexpr double kThresholdShare = 0.23;
 /// On a clean image the scale comes from alpha: TV flattens a pixel that stands out by less than 4 / alpha.
 constexpr double kLeastScaleTimesAlpha = 0.25;
-/// The gap overestimates the L2 error by far, and on fine triangles much of it is left-over noise.
-constexpr float kGapShare = 0.1F;
+/// The gap overestimates the L2 error by far, and on fine triangles much of it is left-over noise, or what a
+/// rough solve has left.
+constexpr float kGapShare = 0.06F;
+/// Of chroma's data term, in amplitude. At full weight the noise that is left in two more channels adds a
+/// tenth to the triangles and nothing to the picture; at none, detail that is all colour suffers.
+constexpr float kChromaDetail = 0.5F;
 
 /// With no branch on the flags.
 void append_flagged(std::span<const mesh::Leaf> leaves, const std::uint8_t* flags,
@@ -35,7 +39,9 @@ ImageMarking::ImageMarking(const ImageDetail& detail, const Parameters& paramete
   const std::vector<float> levels = parameters.ignorable_levels();
   const double scale = std::max<double>(levels.front(), kLeastScaleTimesAlpha / parameters.model.alpha);
   threshold_ = static_cast<float>(kThresholdShare * scale * scale);
-  for (const float level : levels) plane_factors_.push_back(levels.front() / level);
+  plane_factors_ = {1};
+  for (std::size_t c = 1; c < levels.size(); ++c)
+    plane_factors_.push_back(kChromaDetail * levels.front() / levels[c]);
 }
 
 void ImageMarking::flag_large(const Group& group, const float* indicators, std::uint8_t* flags) const {

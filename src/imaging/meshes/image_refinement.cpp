@@ -9,8 +9,8 @@ namespace tvdenoise::imaging {
 namespace {
 
 constexpr int kAdaptiveRounds = 3;
-/// Sweeps in the rounds that only place triangles.
-constexpr int kRoughSweeps = 4;
+/// Sweeps in the rounds that only place triangles. More place them no better.
+constexpr int kRoughSweeps = 2;
 /// For the meshes that precede the first under strong smoothing.
 constexpr double kCoarseTolerance = 0.3 / 255;
 constexpr int kMostCoarseSweeps = 400;

@@ -60,9 +60,9 @@ StageNeeds SolveStage::needs() const {
   if (parameters_.mesh == MeshKind::uniform) {
     needs.cost = 1;
     needs.period = 4;  // the first two coarser grids
-    // The grid, its coarser ones, and the planes going out.
+    // The grid, and the planes going out.
     needs.bytes_per_pixel =
-        static_cast<double>(solvers::PixelGrid::bytes_per_pixel(channels)) * 4 / 3 + 4 * channels + 4;
+        static_cast<double>(solvers::PixelGrid::bytes_per_pixel(channels)) + 4 * channels + 4;
   } else {
     needs.cost = kMeshCost * parameters_.effort;
     needs.period = mesh::kBlockSide;

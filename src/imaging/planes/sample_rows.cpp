@@ -36,40 +36,77 @@ auto with_sample_type(int depth, Visit visit) {
   }
 }
 
-/// Samples pass through rows of doubles, which hold every type exactly, a piece at a time.
+/// Samples pass through rows of a type that holds them exactly, a piece at a time.
 constexpr int kPiece = 512;
-using Piece = std::array<double, kPiece>;
+template <class Real>
+using Piece = std::array<Real, kPiece>;
 
-void widen(const cv::Mat& image, int channel, cv::Point start, int count, Piece& piece) {
+/// Floats are twice as fast as doubles. They will do if they hold the samples, and the scale is far from
+/// their limits.
+template <class Visit>
+auto with_real_type(const ChannelOf& samples, SampleScale scale, Visit visit) {
+  constexpr double kFarLimit = 1e30;
+  const int depth = samples.image.depth();
+  const bool single = depth != CV_32S && depth != CV_64F && scale.span > 1 / kFarLimit &&
+                      std::abs(scale.low) + scale.span < kFarLimit;
+  return single ? visit(float{}) : visit(double{});
+}
+
+/// A SampleScale in the type that a piece has.
+template <class Real>
+struct RealScale {
+  explicit RealScale(SampleScale scale)
+      : low(static_cast<Real>(scale.low)),
+        high(static_cast<Real>(scale.low + scale.span)),
+        span(static_cast<Real>(scale.span)),
+        per_span(static_cast<Real>(1 / scale.span)) {}
+
+  [[nodiscard]] Real without_excess(Real sample) const {
+    const Real raised = sample > low ? sample : low;
+    return raised < high ? raised : high;
+  }
+
+  Real low;
+  Real high;
+  Real span;
+  Real per_span;
+};
+
+template <class Real>
+void widen(const cv::Mat& image, int channel, cv::Point start, int count, Piece<Real>& piece) {
   with_sample_type(image.depth(), [&]<class Sample>(Sample /*type*/) {
     const int stride = image.channels();
     const Sample* from = image.ptr<Sample>(start.y) + static_cast<std::ptrdiff_t>(start.x) * stride + channel;
     runtime::vectorised([=, to = piece.data()] {
       if (stride == 1) {
 #pragma omp simd
-        for (int x = 0; x < count; ++x) to[x] = static_cast<double>(from[x]);
+        for (int x = 0; x < count; ++x) to[x] = static_cast<Real>(from[x]);
       } else {
-        for (int x = 0; x < count; ++x) to[x] = static_cast<double>(from[x * stride]);
+        for (int x = 0; x < count; ++x) to[x] = static_cast<Real>(from[x * stride]);
       }
     });
   });
 }
 
-constexpr double kHidden = std::numeric_limits<double>::quiet_NaN();
+constexpr float kHidden = std::numeric_limits<float>::quiet_NaN();
 
-inline bool visible(double sample) {
-  return std::abs(sample) <= std::numeric_limits<double>::max();
+template <class Real>
+bool visible(Real sample) {
+  return std::abs(sample) <= std::numeric_limits<Real>::max();
 }
 
 /// Hides the samples where a channel of another matrix is 0, or where it is not.
-void hide_where(const cv::Mat& flags, int channel, bool zero, cv::Point start, int count, Piece& piece) {
+template <class Real>
+void hide_where(const cv::Mat& flags, int channel, bool zero, cv::Point start, int count,
+                Piece<Real>& piece) {
   if (flags.empty()) return;
-  Piece flag;
+  Piece<Real> flag;
   widen(flags, std::min(channel, flags.channels() - 1), start, count, flag);
   for (int x = 0; x < count; ++x) piece[x] = (flag[x] == 0) == zero ? kHidden : piece[x];
 }
 
-void hide_transparent(const ChannelOf& samples, cv::Point start, int count, Piece& piece) {
+template <class Real>
+void hide_transparent(const ChannelOf& samples, cv::Point start, int count, Piece<Real>& piece) {
   if (samples.opacity_channel) hide_where(samples.image, *samples.opacity_channel, true, start, count, piece);
 }
 
@@ -82,29 +119,31 @@ double stored_no_data(const ChannelOf& samples, int depth) {
 }
 
 /// As widen(), with every hidden sample made infinite or NaN.
-void widen_visible(const ChannelOf& samples, cv::Point start, int count, Piece& piece) {
+template <class Real>
+void widen_visible(const ChannelOf& samples, cv::Point start, int count, Piece<Real>& piece) {
   widen(samples.image, samples.channel, start, count, piece);
   if (samples.no_data)
-    std::replace(piece.begin(), piece.begin() + count, stored_no_data(samples, samples.image.depth()),
-                 kHidden);
+    std::replace<Real*, double>(piece.data(), piece.data() + count,
+                                stored_no_data(samples, samples.image.depth()), kHidden);
   hide_transparent(samples, start, count, piece);
   hide_where(samples.mask, samples.channel, true, start, count, piece);
   hide_where(samples.impulses, 0, false, start, count, piece);
 }
 
 /// Gives the hidden samples that are to be replaced their new values.
+template <class Real>
 void reveal_replaced(const ChannelOf& samples, cv::Point start, int count, const float* values,
-                     SampleScale scale, Piece& piece) {
+                     RealScale<Real> scale, Piece<Real>& piece) {
   if (!samples.fill && samples.impulses.empty()) return;
-  Piece fresh;
+  Piece<Real> fresh;
   for (int x = 0; x < count; ++x) fresh[x] = scale.low + scale.span * values[x];
   hide_transparent(samples, start, count, fresh);
   if (!samples.fill) hide_where(samples.impulses, 0, true, start, count, fresh);
   for (int x = 0; x < count; ++x) piece[x] = visible(piece[x]) ? piece[x] : fresh[x];
 }
 
-template <class Sample>
-Sample to_sample(double value) {
+template <class Sample, class Real>
+Sample to_sample(Real value) {
   if constexpr (std::is_integral_v<Sample>) return static_cast<Sample>(static_cast<int>(std::rint(value)));
   if constexpr (std::is_same_v<Sample, cv::float16_t>) return Sample(static_cast<float>(value));
   if constexpr (std::is_floating_point_v<Sample>) return static_cast<Sample>(value);
@@ -124,7 +163,8 @@ Sample to_valid_sample(double value, double no_data) {
 }
 
 /// Where the new value is hidden, copies the input: its very bits, if the type stays.
-void narrow(const ChannelOf& samples, cv::Point start, int count, const Piece& piece, bool any_hidden,
+template <class Real>
+void narrow(const ChannelOf& samples, cv::Point start, int count, const Piece<Real>& piece, bool any_hidden,
             cv::Mat& output) {
   with_sample_type(output.depth(), [&]<class Sample>(Sample /*type*/) {
     const int stride = output.channels();
@@ -132,11 +172,16 @@ void narrow(const ChannelOf& samples, cv::Point start, int count, const Piece& p
     Sample* to = output.ptr<Sample>(start.y) + first;
     if (!any_hidden && !samples.no_data) {
       runtime::vectorised([=, from = piece.data()] {
-        for (int x = 0; x < count; ++x) to[x * stride] = to_sample<Sample>(from[x]);
+        if (stride == 1) {
+#pragma omp simd
+          for (int x = 0; x < count; ++x) to[x] = to_sample<Sample>(from[x]);
+        } else {
+          for (int x = 0; x < count; ++x) to[x * stride] = to_sample<Sample>(from[x]);
+        }
       });
       return;
     }
-    Piece input;
+    Piece<Real> input;
     const bool same_type = output.depth() == samples.image.depth();
     if (!same_type) widen(samples.image, samples.channel, start, count, input);
     const double no_data = stored_no_data(samples, output.depth());
@@ -158,20 +203,46 @@ void for_each_piece(cv::Point start, int count, Visit visit) {
     visit(start + cv::Point(done, 0), std::min(kPiece, count - done));
 }
 
-void extend_range(const Piece& piece, int count, SampleRange& range) {
+template <class Real>
+void extend_range(const Piece<Real>& piece, int count, SampleRange& range) {
   runtime::vectorised([&] {
-    double low = range.low, high = range.high;
-    std::int64_t hidden = 0;
+    constexpr Real kInfinity = std::numeric_limits<Real>::infinity();
+    Real low = kInfinity, high = -kInfinity, hidden = 0;
 #pragma omp simd reduction(min : low) reduction(max : high) reduction(+ : hidden)
     for (int x = 0; x < count; ++x) {
-      const double lower = visible(piece[x]) ? piece[x] : HUGE_VAL;
-      const double higher = visible(piece[x]) ? piece[x] : -HUGE_VAL;
+      const Real lower = visible(piece[x]) ? piece[x] : kInfinity;
+      const Real higher = visible(piece[x]) ? piece[x] : -kInfinity;
       low = lower < low ? lower : low;
       high = higher > high ? higher : high;
-      hidden += visible(piece[x]) ? 0 : 1;
+      hidden += visible(piece[x]) ? Real{0} : Real{1};
     }
-    range = {low, high, range.has_hidden || hidden > 0};
+    range.include({low, high, hidden > 0});
   });
+}
+
+/// Turns the visible samples of a piece into the result's, and returns how much that changed them.
+template <class Real>
+WrittenChange replace_by_result(Piece<Real>& piece, int count, const float* values, RealScale<Real> scale,
+                                const SampleRange& range) {
+  WrittenChange change;
+  runtime::vectorised([=, &change, sample = piece.data(), least = static_cast<Real>(range.low),
+                       most = static_cast<Real>(range.high)] {
+    Real removed = 0;
+    Real rounding = 0;
+#pragma omp simd reduction(+ : removed, rounding)
+    for (int x = 0; x < count; ++x) {
+      const Real free = scale.low + scale.span * values[x] + (sample[x] - scale.without_excess(sample[x]));
+      const Real raised = free > least ? free : least;
+      const Real value = raised < most ? raised : most;
+      const Real difference = visible(sample[x]) ? (value - sample[x]) * scale.per_span : 0;
+      const Real lost = visible(sample[x]) ? (value - std::rint(value)) * scale.per_span : 0;
+      removed += difference * difference;
+      rounding += lost * lost;
+      sample[x] = visible(sample[x]) ? value : sample[x];
+    }
+    change = {removed, rounding};
+  });
+  return change;
 }
 
 }  // namespace
@@ -180,13 +251,15 @@ SampleRange sample_range(const ChannelOf& samples) {
   const SampleRange nothing{HUGE_VAL, -HUGE_VAL};
   std::vector<SampleRange> by_row(samples.image.rows, nothing);
   runtime::parallel_rows(samples.image.rows, samples.image.cols, [&](int begin, int end) {
-    Piece piece;
-    for (int y = begin; y < end; ++y) {
-      for_each_piece({0, y}, samples.image.cols, [&](cv::Point start, int count) {
-        widen_visible(samples, start, count, piece);
-        extend_range(piece, count, by_row[y]);
-      });
-    }
+    with_real_type(samples, {}, [&]<class Real>(Real /*type*/) {
+      Piece<Real> piece;
+      for (int y = begin; y < end; ++y) {
+        for_each_piece({0, y}, samples.image.cols, [&](cv::Point start, int count) {
+          widen_visible(samples, start, count, piece);
+          extend_range(piece, count, by_row[y]);
+        });
+      }
+    });
   });
   SampleRange range = nothing;
   for (const SampleRange& row : by_row) range.include(row);
@@ -198,7 +271,7 @@ std::vector<double> varying_samples(const ChannelOf& samples) {
   const std::int64_t runs = std::min(kMostRuns, samples.image.rows);
   const int length = std::min(kPiece, samples.image.cols);
   std::vector<double> found;
-  Piece piece;
+  Piece<double> piece;
   for (std::int64_t run = 0; run < runs; ++run) {
     // An odd multiplier scatters the runs across the columns as they go down the rows.
     const auto x = static_cast<int>(run * 27 % kMostRuns * (samples.image.cols - length) / (kMostRuns - 1));
@@ -211,51 +284,42 @@ std::vector<double> varying_samples(const ChannelOf& samples) {
 }
 
 void read_samples(const ChannelOf& samples, cv::Point start, int count, SampleScale scale, float* values) {
-  Piece piece;
-  for_each_piece(start, count, [&](cv::Point at, int length) {
-    widen_visible(samples, at, length, piece);
-    runtime::vectorised([=, from = piece.data(), to = values + (at.x - start.x), per_span = 1 / scale.span] {
+  with_real_type(samples, scale, [&]<class Real>(Real /*type*/) {
+    Piece<Real> piece;
+    for_each_piece(start, count, [&](cv::Point at, int length) {
+      widen_visible(samples, at, length, piece);
+      runtime::vectorised(
+          [=, from = piece.data(), to = values + (at.x - start.x), real = RealScale<Real>(scale)] {
 #pragma omp simd
-      for (int x = 0; x < length; ++x) {
-        to[x] = static_cast<float>(visible(from[x]) ? (scale.without_excess(from[x]) - scale.low) * per_span
-                                                    : std::numeric_limits<double>::quiet_NaN());
-      }
+            for (int x = 0; x < length; ++x) {
+              const Real value = (real.without_excess(from[x]) - real.low) * real.per_span;
+              to[x] = static_cast<float>(visible(from[x]) ? value : kHidden);
+            }
+          });
     });
   });
 }
 
 WrittenChange write_samples(const ChannelOf& samples, int y, const float* values, SampleScale scale,
                             const SampleRange& range, cv::Mat& output) {
-  Piece piece;
   WrittenChange change;
-  const double rounds = output.depth() <= CV_32S ? 1 : 0;
-  for_each_piece({0, y}, output.cols, [&](cv::Point at, int length) {
-    widen_visible(samples, at, length, piece);
-    if (range.low <= range.high) reveal_replaced(samples, at, length, values + at.x, scale, piece);
-    runtime::vectorised([=, &change, sample = piece.data(), from = values + at.x, per_span = 1 / scale.span] {
-      double removed = 0;
-      double rounding = 0;
-#pragma omp simd reduction(+ : removed, rounding)
-      for (int x = 0; x < length; ++x) {
-        const double free = scale.low + scale.span * from[x] + (sample[x] - scale.without_excess(sample[x]));
-        const double raised = free > range.low ? free : range.low;
-        const double value = raised < range.high ? raised : range.high;
-        const double difference = visible(sample[x]) ? (value - sample[x]) * per_span : 0;
-        const double lost = visible(sample[x]) ? (value - std::rint(value)) * per_span : 0;
-        removed += difference * difference;
-        rounding += lost * lost;
-        sample[x] = visible(sample[x]) ? value : sample[x];
-      }
-      change += {removed, rounds * rounding};
+  with_real_type(samples, scale, [&]<class Real>(Real /*type*/) {
+    const RealScale<Real> real(scale);
+    Piece<Real> piece;
+    for_each_piece({0, y}, output.cols, [&](cv::Point at, int length) {
+      widen_visible(samples, at, length, piece);
+      if (range.low <= range.high) reveal_replaced(samples, at, length, values + at.x, real, piece);
+      change += replace_by_result(piece, length, values + at.x, real, range);
+      narrow(samples, at, length, piece, range.has_hidden, output);
     });
-    narrow(samples, at, length, piece, range.has_hidden, output);
   });
+  if (output.depth() > CV_32S) change.rounding = 0;
   return change;
 }
 
 void copy_channel(const cv::Mat& image, int channel, cv::Mat& output) {
   const ChannelOf samples{image, channel};
-  Piece hidden;
+  Piece<double> hidden;
   hidden.fill(kHidden);
   for (int y = 0; y < image.rows; ++y) {
     for_each_piece({0, y}, image.cols,

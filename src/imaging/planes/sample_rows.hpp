@@ -42,11 +42,6 @@ std::vector<double> varying_samples(const ChannelOf& samples);
 struct SampleScale {
   double low = 0;
   double span = 1;
-
-  [[nodiscard]] double without_excess(double sample) const {
-    const double raised = sample > low ? sample : low;
-    return raised < low + span ? raised : low + span;
-  }
 };
 
 /// Reads `count` samples from `start` as values, and hidden ones as NaN.

@@ -14,9 +14,12 @@ using mesh::kBlockSide;
 
 constexpr double kMebibyte = 1 << 20;
 constexpr double kFixedBytes = 8 * kMebibyte;
-/// Taller strips only lose the cache; lower ones spend too much on their halos.
-constexpr double kFastestSamples = 6e5;
-constexpr int kFastestRowsPerHalo = 5;
+/// Tall strips lose the cache and touch more memory; low ones spend too much on their halos. The first pair
+/// is the least that is fast, and the second what a strip may grow to for its halo's sake.
+constexpr double kLeastSamples = 1.5e5;
+constexpr int kLeastRowsPerHalo = 5;
+constexpr double kAmpleSamples = 6e5;
+constexpr int kAmpleRowsPerHalo = 20;
 constexpr double kDefaultWorkingBytes = 768 * kMebibyte;
 
 int whole_blocks(double rows) {
@@ -60,7 +63,9 @@ StripPlan plan_strips(cv::Size size, int channels, const std::vector<StageNeeds>
   // it may still have room for what this one needs.
   const int least_rows = std::max(kBlockSide, whole_blocks(halo / 2.0));
   const double fastest =
-      std::max({kFastestSamples / channels / columns, 1.0 * kFastestRowsPerHalo * halo, 1.0 * kBlockSide});
+      std::max({std::clamp(1.0 * kAmpleRowsPerHalo * halo, kLeastSamples / channels / columns,
+                           kAmpleSamples / channels / columns),
+                1.0 * kLeastRowsPerHalo * halo, 1.0 * kBlockSide});
   const double fitting = (working / columns - all.above * all.bytes_per_pixel) /
                          (all.bytes_per_pixel + all.most_extra_per_pixel);
   StripPlan plan{size.height};

@@ -1,10 +1,12 @@
 #include "imaging/volumes/slab_stages.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <opencv2/core.hpp>
 
 #include "imaging/edges/edge_weights.hpp"
 #include "imaging/patches/local_means.hpp"
+#include "imaging/patches/passes.hpp"
 #include "imaging/patches/patch_filter.hpp"
 #include "imaging/stages/image_run.hpp"
 #include "imaging/volumes/voxel_filters.hpp"
@@ -180,11 +182,14 @@ int SteerSlabStage::run(const Strip& slab, const Reporter& /*report*/) {
 }
 
 StageNeeds TextureSlabStage::needs() const {
+  int period = 1;
+  for (const patches::Pass& pass : patches::cube_passes()) period = std::lcm(period, pass.spacing);
   return {.above = kCubeFilterMargin,
           .below = kCubeFilterMargin,
           .cost = 3,
           .most_extra_per_pixel = static_cast<double>(patch_bytes_per_sample(flow_.channels())),
-          .fixed_bytes = kCubeFilterTileBytes};
+          .fixed_bytes = kCubeFilterTileBytes,
+          .period = period};
 }
 
 int TextureSlabStage::run(const Strip& slab, const Reporter& report) {

@@ -51,20 +51,18 @@ int SolveSlabStage::halo(int axis) const {
 }
 
 double SolveSlabStage::block_bytes(int planes, int rows) const {
-  // The coarser grids have a quarter of the rows each, but the same padding.
   const int columns = flow_.stack.size().width;
-  const auto row = [&](int length) {
-    return static_cast<double>(solvers::voxel::VoxelGrid::bytes_per_row(length, flow_.channels()));
-  };
+  const std::size_t less_trend = sizeof(float) * columns * flow_.channels();
   return (planes + 1.0) * (rows + 1.0) *
-         (row(columns) + row((columns + 1) / 2) / 3 + 1.0 * sizeof(float) * columns * flow_.channels());
+         static_cast<double>(solvers::voxel::VoxelGrid::bytes_per_row(columns, flow_.channels()) +
+                             less_trend);
 }
 
 StageNeeds SolveSlabStage::needs() const {
   const cv::Size size = flow_.stack.size();
   const std::size_t walls =
       flow_.bands.size() * size.height * VoxelSolver::wall_bytes_per_row(size.width, flow_.channels());
-  return {.below = halo(0), .granule = 2, .cost = 1, .fixed_bytes = static_cast<double>(walls)};
+  return {.below = halo(0), .granule = 2, .cost = 1, .fixed_bytes = static_cast<double>(walls), .period = 2};
 }
 
 void SolveSlabStage::solve_band(const BandFlow& flow, BandState& state, const Strip& slab, Planes& result,

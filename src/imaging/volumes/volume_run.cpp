@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "imaging/patches/passes.hpp"
 #include "imaging/settings/warnings.hpp"
 #include "imaging/volumes/slab_plan.hpp"
 #include "imaging/volumes/volume_settings.hpp"
@@ -81,15 +80,16 @@ Summary denoise_stack_as_volume(const CheckedStack& stack, const PlaneWriter& wr
 }
 
 std::array<ChunkGeometry, 3> volume_chunk_geometry(const CheckedStack& sample) {
-  int period = 2;  // of the mesh
-  for (const patches::Pass& pass : patches::cube_passes())
-    period = std::lcm(period, sample.options().texture ? pass.spacing : 1);
   std::vector<VolumeBand> bands = pose_bands(sample, {});
   for (VolumeBand& band : bands) band.has_holes = true;  // as another chunk may
   const PlaneWriter no_writer;
   const VolumePipeline pipeline(sample, bands, no_writer);
   int filters = -pipeline.solve->halo(0);
-  for (const StageNeeds& stage : pipeline.stages.needs()) filters += stage.below;
+  int period = 1;
+  for (const StageNeeds& stage : pipeline.stages.needs()) {
+    filters += stage.below;
+    period = std::lcm(period, stage.period);
+  }
   std::array<ChunkGeometry, 3> geometry;
   for (int axis = 0; axis < 3; ++axis) geometry[axis] = {filters + pipeline.solve->halo(axis), period};
   return geometry;

@@ -30,16 +30,15 @@ double GapSums::distance_bound(double alpha) const {
   return d / 2 + std::sqrt(variation_gap / alpha + d * d / 4);
 }
 
-GapSums repair_and_measure(const std::function<void(int)>& repair, const std::function<GapSums()>& measure) {
+GapSums repair_and_measure(bool uneven, const std::function<GapSums(int)>& repair) {
   // Where the weights differ by orders of magnitude it takes many rounds, and pays: the bound grows with the
   // root of the overshoot.
   constexpr double kRuinousOvershoot = 1.05;
   constexpr int kMostRounds = 54;
   GapSums sums;
-  for (int rounds = 2; rounds <= kMostRounds; rounds *= 3) {
-    repair(rounds);
-    sums = measure();
-    if (sums.overshoot <= (rounds == 2 ? kHarmlessOvershoot : kRuinousOvershoot)) break;
+  for (int rounds = uneven ? 2 : 1; rounds <= kMostRounds; rounds = rounds == 1 ? 2 : 3 * rounds) {
+    sums = repair(rounds);
+    if (sums.overshoot <= (rounds <= 2 ? kHarmlessOvershoot : kRuinousOvershoot)) break;
   }
   return sums;
 }

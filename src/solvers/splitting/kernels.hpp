@@ -37,19 +37,18 @@ struct TriangleRun {
   float share[kMostChannels];  ///< Channel c has the fidelity share[c] * alpha.
 };
 
-/// One half sweep on the pixel mesh: out = in + keep (out - in) - gain F.
-struct PixelStep {
-  float impedance;
-  float keep;
-  float gain;
+struct SideSteps {
+  float base;  ///< For the hypotenuse.
+  float leg;
 };
 
-/// A turn on a general mesh, side by side: out = in + keep (out - in) - gain F.
-struct MeshStep {
-  float base_impedance;  ///< Of the hypotenuse.
-  float leg_impedance;
-  float keep[3];
-  float gain[3];
+/// A side answers with in - round_trip F, where the round trip is the impedance that the wave came with plus
+/// the one that it leaves with.
+struct TurnStep {
+  SideSteps impedance;
+  SideSteps round_trip;
+  bool opening = false;  ///< See is_opening_sweep().
+  float keep[3] = {};    ///< After the opening, `out` keeps this share of what it held, by side.
 };
 
 /// Integrals over a run, with e = Pi_h u - g and y = div z / alpha.
@@ -62,11 +61,13 @@ struct RunSums {
 };
 
 struct Kernels {
-  /// If `means` is not null, these two replace it by Pi_h u, and return the integral of its squared change.
-  float (*sweep_pixels)(const TriangleRun& run, const SideRun& in, const SideRun& out, const PixelStep& step,
-                        float* means);
-  float (*sweep_mesh)(const TriangleRun& run, const SideRun& in, const SideRun& out, const MeshStep& step,
-                      float* means);
+  /// `in` may be `out`. If `residuals` is not null, it is replaced by Pi_h u - g, and the integral of its
+  /// squared change is returned.
+  float (*sweep)(const TriangleRun& run, const SideRun& in, const SideRun& out, const TurnStep& step,
+                 float* residuals);
+  /// A last turn, after neighbours that turned `earlier` into `in`. It leaves the average of what they and it
+  /// make of each side: the value in `earlier`, and the flux out of the neighbour in `in`.
+  void (*settle)(const TriangleRun& run, const SideRun& in, const SideRun& earlier, SideSteps impedance);
   /// Moves each Pi_h z that is too long back inside its ball, keeping the triangle's div z.
   void (*repair)(const TriangleRun& run, const SideRun& fluxes);
   RunSums (*measure)(const TriangleRun& run, const SideRun& values, const SideRun& fluxes);

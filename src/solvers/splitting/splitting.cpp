@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <cmath>
+#include <utility>
 
 namespace tvdenoise::solvers {
 namespace {
@@ -36,22 +37,36 @@ int window_length(int done) {
 }
 
 /// The error falls like a power of the sweep count. Two windows give the power, and the last one the rest.
-double remaining_error(const Window& earlier, const Window& last) {
-  constexpr double kLeastPower = 0.7;
-  constexpr double kMostPower = 2;
-  constexpr double kFirstPower = 1.7;
-  if (last.change == 0) return 0;
-  const double slowing =
-      std::log(earlier.speed() / last.speed()) / std::log(last.middle() / earlier.middle());
-  const double power = earlier.begin == 0 ? kFirstPower : std::clamp(slowing - 1, kLeastPower, kMostPower);
-  const double stretch = static_cast<double>(last.end + kSweepOffset) / (last.begin + kSweepOffset);
-  return last.change / (std::pow(stretch, power) - 1);
-}
+class ErrorLaw {
+ public:
+  ErrorLaw(const Window& earlier, const Window& last) : end_(last.end + kSweepOffset) {
+    constexpr double kLeastPower = 0.7;
+    constexpr double kMostPower = 2;
+    if (last.change == 0) return;
+    const double slowing =
+        std::log(earlier.speed() / last.speed()) / std::log(last.middle() / earlier.middle());
+    if (earlier.begin > 0) power_ = std::clamp(slowing - 1, kLeastPower, kMostPower);
+    error_ = last.change / (std::pow(end_ / (last.begin + kSweepOffset), power_) - 1);
+  }
 
-/// Wide plateaus creep for longer than the power law has it, so under a weak fidelity the estimate must stay
-/// below this share of the tolerance.
-double trusted_share(double alpha) {
-  return std::clamp(0.6 + 0.2 * alpha, 0.7, 1.0);
+  /// After the last window.
+  [[nodiscard]] double error() const { return error_; }
+  [[nodiscard]] double sweeps_to_reach(double error) const {
+    return error_ == 0 ? 0 : std::ceil(end_ * std::pow(error_ / error, 1 / power_)) - kSweepOffset;
+  }
+
+ private:
+  double end_;
+  double power_ = 1.7;  // typical of the first sweeps
+  double error_ = 0;
+};
+
+/// The multiple of the tolerance that the law's error must reach. Early changes are mostly short waves that
+/// are gone by the window's end, so the law is then too high by more than twice. But under a weak fidelity,
+/// wide plateaus creep for longer than it says.
+double trusted_share(double alpha, int done) {
+  constexpr double kEarlySweeps = 12;
+  return std::min(std::max(0.6 + 0.07 * alpha, 0.7), 1 + 0.6 * std::min(1.0, kEarlySweeps / done));
 }
 
 }  // namespace
@@ -71,34 +86,50 @@ TriangleRun Model::run() const {
 SweepRule SweepRule::for_coarser_mesh(double weakest_alpha) const {
   SweepRule coarse = *this;
   // The wider the plateaus, the slower the fine level is to mend what the coarse one leaves.
-  coarse.tolerance *= std::clamp(weakest_alpha / 5 - 1.2, 0.5, 2.0);
+  coarse.tolerance *= std::clamp(weakest_alpha / 5 - 1.6, 0.35, 1.5);
   if (checkpoint) coarse.checkpoint = [this](double /*done*/) { checkpoint(0); };
   return coarse;
 }
 
 float step_scale(double alpha, int sweep) {
-  // A strong fidelity starts with a short step. It holds that until a moderate one's would have fallen to it.
+  // A stronger fidelity holds a longer step, in units of 1 / alpha, and holds it for longer.
   constexpr double kModerateAlpha = 18;
-  const double held = kSweepOffset * std::max(1.0, alpha / kModerateAlpha);
-  return static_cast<float>(std::min(1.0, held / (kSweepOffset + sweep)));
+  const double held = std::clamp(0.115 * std::sqrt(alpha), 0.35, 1.5);
+  const double falling = 3.3 * std::max(1.0, alpha / kModerateAlpha) / (kSweepOffset + sweep);
+  return static_cast<float>(std::min(held, falling));
+}
+
+bool is_opening_sweep(int sweep) {
+  constexpr int kOpeningSweeps = 12;  // by then the bias is some 5% of the error
+  return sweep < kOpeningSweeps;
 }
 
 SolveOutcome iterate(double alpha, const SweepRule& rule, const Advance& advance) {
+  const bool may_stop = rule.max_iterations > kSweepsPerPass;  // one window tells nothing
   Window last;
-  double estimate = HUGE_VAL;
+  double progress = 0;
   for (int done = 0; done < rule.max_iterations;) {
     Window window{done, done + std::min(window_length(done), rule.max_iterations - done)};
     while (done < window.end) {
       const int sweeps = std::min(kSweepsPerPass, window.end - done);
-      window.change = std::sqrt(advance(done, sweeps, done + sweeps == window.end));
+      window.change = std::sqrt(advance(done, sweeps, done + sweeps == window.end && may_stop));
       done += sweeps;
-      if (rule.checkpoint) rule.checkpoint(std::sqrt(rule.tolerance / estimate));
+      if (rule.checkpoint) rule.checkpoint(progress);
     }
-    if (window.begin > 0) estimate = remaining_error(last, window);
+    const Window earlier = std::exchange(last, window);
+    if (window.begin == 0) continue;
+    const ErrorLaw law(earlier, window);
     const double tolerance =
         std::max(rule.tolerance, done < kSweepsBeforeFallback ? 0 : rule.fallback_tolerance);
-    if (estimate <= trusted_share(alpha) * tolerance && done >= least_sweeps(alpha)) return {done, true};
-    last = window;
+    const double needed =
+        std::max<double>(law.sweeps_to_reach(trusted_share(alpha, done) * tolerance), least_sweeps(alpha));
+    // The law is trusted for one more pass, which saves its measurement and the sweeps to the window's end.
+    if (needed <= std::min(done + kSweepsPerPass, rule.max_iterations)) {
+      const int rest = static_cast<int>(needed) - done;
+      if (rest > 0) advance(done, rest, false);
+      return {done + std::max(rest, 0), true};
+    }
+    progress = law.error() > 0 ? std::sqrt(rule.tolerance / law.error()) : 1;
   }
   return {rule.max_iterations, false};
 }

@@ -55,8 +55,16 @@ inline float initial_impedance(float alpha, float leg) {
   return 2.7F / (leg * (fidelity + (fidelity < kWeakFidelity ? fidelity : kWeakFidelity)));
 }
 
-/// Falls like 1 / sweep: long steps move edges, short ones flatten plateaus.
+/// Holds for the first sweeps and then falls like 1 / sweep: long steps move edges, short ones flatten
+/// plateaus.
 float step_scale(double alpha, int sweep);
+
+/// The first sweeps take a rough shrinkage, whose bias is small beside their error, and damp nothing.
+bool is_opening_sweep(int sweep);
+
+/// The later ones keep this share of a side's old wave. Otherwise fluxes would run to and fro in flat regions
+/// for ever, which hardly shows in u but spoils the certificate.
+constexpr float kDamping = 0.05F;
 
 /// `advance(first_sweep, sweeps, measures)` runs some sweeps. If it measures, it returns the mean squared
 /// change of Pi_h u since it last did.

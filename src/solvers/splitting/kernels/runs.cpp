@@ -1,125 +1,91 @@
 // Built once for each instruction set, with TVDENOISE_LANES and TVDENOISE_KERNELS (the table's name) set.
 
 #include "solvers/splitting/kernels.hpp"
-#include "solvers/splitting/kernels/triangle.hpp"
+#include "solvers/splitting/kernels/turn.hpp"
 
 namespace tvdenoise::solvers {
 namespace {
 
-inline Sides load_sides(const SideRun& run, int channel, int t) {
-  const auto side = [&](int i) { return load(run.side[i] + channel * run.stride[i] + t); };
-  return {{side(0), side(1), side(2)}};
-}
-
-/// Stores `number(i)` for each side i. Compilers keep Sides in registers only if no loop indexes them.
-template <class Number>
-inline void store_sides(const SideRun& run, int channel, int t, Number number) {
-  const Sides sides{{number(0), number(1), number(2)}};
-  store(run.side[0] + channel * run.stride[0] + t, sides.side[0]);
-  store(run.side[1] + channel * run.stride[1] + t, sides.side[1]);
-  store(run.side[2] + channel * run.stride[2] + t, sides.side[2]);
-}
-
-inline Sides outward(const SideRun& run, const Sides& fluxes) {
-  return {
-      {run.outward[0] * fluxes.side[0], run.outward[1] * fluxes.side[1], run.outward[2] * fluxes.side[2]}};
-}
-
-inline Floats data_of(const TriangleRun& run, int channel, int t) {
-  return load(run.data + channel * run.stride + t);
-}
-
-/// Records Pi_h u in `means`, and returns its squared change in the unscaled channel's units.
-inline Floats record_mean(const TriangleRun& run, int channel, int t, Floats mean, float* means) {
-  const Floats moved = mean - load(means + channel * run.stride + t);
-  store(means + channel * run.stride + t, mean);
-  return within(t, run.count) ? run.share[channel] * moved * moved : Floats{};
-}
+enum class Sweep { opening, plain, damped };
 
 // The structs are passed by value so that stores cannot alias them.
 
-template <int Channels, bool Keeps>
-[[gnu::flatten]] float sweep_pixel_run(const TriangleRun run, const SideRun in, const SideRun out,
-                                       const PixelStep step, float* means) {
-  // The mean flux is this times (mean of the waves - g); it equals alpha |T| / 3 (Pi_h u - g).
-  float gain[Channels];
-  for (int c = 0; c < Channels; ++c)
-    gain[c] = 1 / (3 / (run.alpha * run.share[c] * run.area) + step.impedance);
-  Floats change{};
-  const auto begin = [&](int t, int c) {
-    const Sides waves = load_sides(in, c, t);
-    return Turn{waves, mean(waves), {waves.side[1] - waves.side[2], mean(waves) - waves.side[0]}};
-  };
-  const auto end = [&](int t, int c, const Turn& turn) {
-    const Floats mean_flux = gain[c] * (turn.mean - data_of(run, c, t));
-    const Sides flux = fluxes_of(turn.dual, mean_flux);
-    store_sides(out, c, t, [&](int i) {
-      Floats wave = turn.waves.side[i];
-      if constexpr (Keeps) wave += step.keep * (load_sides(out, c, t).side[i] - wave);
-      return wave - step.gain * flux.side[i];
-    });
-    if (Keeps && means != nullptr)
-      change += record_mean(run, c, t, turn.mean - step.impedance * mean_flux, means);
-  };
-  take_turns<Channels>(run.count, run.radius, step.impedance, 3, begin, end);
-  return means == nullptr ? 0 : run.area * sum(change);
-}
-
-/// With the impedances Z of the legs and Z - 3/2 skew of the hypotenuse, and their mean M, the mean flux is
-///   f = gain (mean of the waves - g - skew P2),   gain = 1 / (3 / (alpha |T|) + M),
-/// and e2 = e2(waves) - 3 skew f - (6 Z - 6 skew) P2.
-template <int Channels>
-[[gnu::flatten]] float sweep_mesh_run(const TriangleRun run, const SideRun in, const SideRun out,
-                                      const MeshStep step, float* means) {
-  const float skew = 2 * kThird * (step.leg_impedance - step.base_impedance);
-  const float mean_impedance = step.leg_impedance - skew / 2;
-  float gain[Channels];
-  float softness[Channels];  // 3 / kappa
+template <int Channels, Sweep Kind, bool Measures>
+[[gnu::flatten]] float sweep_run(const TriangleRun run, const SideRun in, const SideRun out,
+                                 const TurnStep step, float* residuals) {
+  const Turns<Channels> turns(run, step.impedance);
+  FluxForm drop[Channels];
+  TurnForm residual[Channels];
   for (int c = 0; c < Channels; ++c) {
-    gain[c] = 1 / (3 / (run.alpha * run.share[c] * run.area) + mean_impedance);
-    softness[c] = step.leg_impedance / (step.leg_impedance - skew * (1 + skew * gain[c] / 2));
+    drop[c] = turns.fluxes(c, step.round_trip);
+    residual[c] = turns.residual(c);
   }
   Floats change{};
-  const auto begin = [&](int t, int c) {
+  turns.template take<Kind == Sweep::opening>(run, in, [&](int t, int c, const Turn& turn) {
+    Sides waves = drop[c].taken_from(load_sides(in, c, t), turn);
+    if constexpr (Kind == Sweep::damped) {
+      const Sides old = load_sides(out, c, t);
+      waves = for_sides([&](int i) { return waves.side[i] + step.keep[i] * (old.side[i] - waves.side[i]); });
+    }
+    store_sides(out, c, t, waves);
+    if constexpr (Measures) {
+      const Floats now = residual[c].added_to(all(-0.0F), turn);
+      const Floats moved = now - load(residuals + c * run.stride + t);
+      store(residuals + c * run.stride + t, now);
+      change += within(t, run.count) ? run.share[c] * moved * moved : Floats{};
+    }
+  });
+  return Measures ? run.area * sum(change) : 0;
+}
+
+template <int Channels>
+[[gnu::flatten]] void settle_run(const TriangleRun run, const SideRun in, const SideRun earlier,
+                                 const SideSteps impedance) {
+  const Turns<Channels> turns(run, impedance);
+  FluxForm drop[Channels];
+  for (int c = 0; c < Channels; ++c) drop[c] = turns.fluxes(c, {2 * impedance.base, 2 * impedance.leg});
+  const SideSteps admittance{1 / impedance.base, 1 / impedance.leg};
+  turns.template take<false>(run, in, [&](int t, int c, const Turn& turn) {
     const Sides waves = load_sides(in, c, t);
-    const Floats steepness =
-        mean(waves) - waves.side[0] - skew * gain[c] * (mean(waves) - data_of(run, c, t));
-    return Turn{waves, mean(waves), {waves.side[1] - waves.side[2], softness[c] * steepness}};
-  };
-  const auto end = [&](int t, int c, const Turn& turn) {
-    const Floats mean_flux = gain[c] * (turn.mean - data_of(run, c, t) - skew * turn.dual.second);
-    const Sides flux = fluxes_of(turn.dual, mean_flux);
-    const Sides old = load_sides(out, c, t);
-    store_sides(out, c, t, [&](int i) {
-      return turn.waves.side[i] + step.keep[i] * (old.side[i] - turn.waves.side[i]) -
-             step.gain[i] * flux.side[i];
-    });
-    if (means != nullptr)
-      change +=
-          record_mean(run, c, t, turn.mean - skew * turn.dual.second - mean_impedance * mean_flux, means);
-  };
-  take_turns<Channels>(run.count, run.radius, step.leg_impedance, 3 / softness[0], begin, end);
-  return means == nullptr ? 0 : run.area * sum(change);
+    // The neighbour's Z F is half of (earlier - in), and this triangle's half of the drop.
+    const Sides sums = drop[c].taken_from(load_sides(earlier, c, t), turn);
+    const Sides rise = for_sides([&](int i) { return 0.25F * (sums.side[i] - waves.side[i]); });
+    store_sides(earlier, c, t, for_sides([&](int i) { return waves.side[i] + rise.side[i]; }));
+    store_sides(in, c, t,
+                for_sides([&](int i) { return (i == 0 ? admittance.base : admittance.leg) * rise.side[i]; }));
+  });
 }
 
 template <int Channels>
 [[gnu::flatten]] void repair_run(const TriangleRun run, const SideRun fluxes) {
   constexpr float kOverRelaxation = 1.4F;  // lands inside the ball, so that few rounds finish the job
-  for (int t = 0; t < run.count; t += kLanes) {
-    Planar dual[Channels];
-    Floats squared = all(kTiny);
-    for (int c = 0; c < Channels; ++c) {
-      dual[c] = dual_vector(outward(fluxes, load_sides(fluxes, c, t)));
-      squared += dot(dual[c], dual[c]);
-    }
-    const Floats surplus = max(1 - load(run.radius + t) * rough_inverse_root(squared), Floats{});
-    const Floats push = min(kOverRelaxation * surplus, 0.5F + 0.5F * surplus);
-    for (int c = 0; c < Channels; ++c) {
-      const Sides direction = fluxes_of({push * dual[c].first, push * dual[c].second}, all(-0.0F));
-      const Sides flux = load_sides(fluxes, c, t);
-      store_sides(fluxes, c, t, [&](int i) { return flux.side[i] - fluxes.outward[i] * direction.side[i]; });
-    }
-  }
+  in_vector_groups<Channels == 1 ? 4 : 2>(run.count, [&]<int Vectors>(int first) {
+    Planar dual[Vectors][Channels];
+    Floats push[Vectors];
+    unrolled<Vectors>([&](int v) {
+      Floats squared = all(kTiny);
+      unrolled<Channels>([&](int c) {
+        dual[v][c] = dual_vector(outward(fluxes, load_sides(fluxes, c, first + v * kLanes)));
+        squared = squared + dual[v][c].first * dual[v][c].first + dual[v][c].second * dual[v][c].second;
+      });
+      push[v] = rough_inverse_root(squared);
+    });
+    unrolled<Vectors>([&](int v) {
+      const Floats surplus = max(1 - load(run.radius + first + v * kLanes) * push[v], Floats{});
+      push[v] = min(kOverRelaxation * surplus, 0.5F + 0.5F * surplus);
+    });
+    unrolled<Vectors>([&](int v) {
+      unrolled<Channels>([&](int c) {
+        const int t = first + v * kLanes;
+        const Planar step{push[v] * dual[v][c].first, push[v] * dual[v][c].second};
+        const Sides flux = load_sides(fluxes, c, t);
+        store_sides(fluxes, c, t,
+                    {{flux.side[0] + (2 * fluxes.outward[0]) * step.second,
+                      flux.side[1] - fluxes.outward[1] * (step.second + step.first),
+                      flux.side[2] - fluxes.outward[2] * (step.second - step.first)}});
+      });
+    });
+  });
 }
 
 template <int Channels>
@@ -153,18 +119,21 @@ template <int Channels>
           largest(root(overshoot))};
 }
 
-float sweep_pixels(const TriangleRun& run, const SideRun& in, const SideRun& out, const PixelStep& step,
-                   float* means) {
-  const bool grey = run.channels == 1;
-  if (step.keep == 0 && means == nullptr) {
-    return (grey ? sweep_pixel_run<1, false> : sweep_pixel_run<3, false>)(run, in, out, step, means);
-  }
-  return (grey ? sweep_pixel_run<1, true> : sweep_pixel_run<3, true>)(run, in, out, step, means);
+float sweep(const TriangleRun& run, const SideRun& in, const SideRun& out, const TurnStep& step,
+            float* residuals) {
+  const auto with = [&]<Sweep Kind, bool Measures> {
+    return (run.channels == 1 ? sweep_run<1, Kind, Measures> : sweep_run<3, Kind, Measures>)(run, in, out,
+                                                                                             step, residuals);
+  };
+  if (residuals != nullptr)
+    return step.opening ? with.operator()<Sweep::opening, true>() : with.operator()<Sweep::damped, true>();
+  if (step.opening) return with.operator()<Sweep::opening, false>();
+  const bool keeps = step.keep[0] != 0 || step.keep[1] != 0 || step.keep[2] != 0;
+  return keeps ? with.operator()<Sweep::damped, false>() : with.operator()<Sweep::plain, false>();
 }
 
-float sweep_mesh(const TriangleRun& run, const SideRun& in, const SideRun& out, const MeshStep& step,
-                 float* means) {
-  return (run.channels == 1 ? sweep_mesh_run<1> : sweep_mesh_run<3>)(run, in, out, step, means);
+void settle(const TriangleRun& run, const SideRun& in, const SideRun& earlier, SideSteps impedance) {
+  (run.channels == 1 ? settle_run<1> : settle_run<3>)(run, in, earlier, impedance);
 }
 
 void repair(const TriangleRun& run, const SideRun& fluxes) {
@@ -177,6 +146,6 @@ RunSums measure(const TriangleRun& run, const SideRun& values, const SideRun& fl
 
 }  // namespace
 
-const Kernels TVDENOISE_KERNELS{sweep_pixels, sweep_mesh, repair, measure};
+const Kernels TVDENOISE_KERNELS{sweep, settle, repair, measure};
 
 }  // namespace tvdenoise::solvers

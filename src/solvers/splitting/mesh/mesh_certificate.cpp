@@ -31,7 +31,10 @@ GapSums certify_on_mesh(const IsoscelesProblem& problem, fem::SidePair& solution
     for (const GapSums& tile : by_tile) sums += tile;
     return sums;
   };
-  return repair_and_measure(repair, measure);
+  return repair_and_measure(true, [&](int rounds) {
+    repair(rounds);
+    return measure();
+  });
 }
 
 }  // namespace tvdenoise::solvers

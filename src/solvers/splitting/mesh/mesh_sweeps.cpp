@@ -9,10 +9,8 @@
 namespace tvdenoise::solvers {
 namespace {
 
-/// Of each side's owner. Below 1 it damps the waves that would run to and fro in flat regions for ever.
-constexpr float kOwnerRelaxation = 0.95F;
 /// A side has the step of a pixel-mesh triangle whose leg is this share of its length.
-constexpr float kLegPerSide = 1.1F;
+constexpr float kLegPerSide = 0.93F;
 
 /// Gauss-Seidel over the runs: each triangle minimises its own part of the functional against the waves that
 /// its neighbours sent last. Meanwhile the solution's values hold the waves u + Z F into each side's owner,
@@ -27,7 +25,7 @@ class MeshSweeper {
         mesh_(problem.mesh),
         inward_(solution.values),
         outward_(solution.fluxes),
-        means_(problem.data.size()),
+        residuals_(problem.data.size()),
         changes_(mesh_.tiles.size()) {
     convert_all_sides(0, [](float& value, float& flux, float impedance) {
       const float drop = impedance * flux;
@@ -115,39 +113,46 @@ class MeshSweeper {
     const float now = scale(number);
     const float since_last = now / scale(number - 1);
     const auto rescale_tile = [&](int tile, float ratio) {
-      runtime::vectorised([&] { rescale(mesh_.tile_sides[tile], mesh_.tile_sides[tile + 1], ratio); });
+      if (ratio != 1)
+        runtime::vectorised([&] { rescale(mesh_.tile_sides[tile], mesh_.tile_sides[tile + 1], ratio); });
     };
     for (const mesh::BoundarySide& lone : mesh_.boundary) {
       if (lone.outward < 0) rescale(lone.side, lone.side + 1, since_last);
     }
     for_each_tile_of(0, [&](int tile) {
       rescale_tile(tile, since_last);
-      sweep_tile(tile, now, measures);
+      sweep_tile(tile, number, measures);
     });
     answer_at_boundary(now);
     for_each_tile_of(1, [&, until_next = scale(number + 1) / now](int tile) {
-      sweep_tile(tile, now, measures);
+      sweep_tile(tile, number, measures);
       rescale_tile(tile, until_next);
     });
   }
 
-  void sweep_tile(int tile, float factor, bool measures) {
+  [[nodiscard]] TurnStep step_of(const mesh::Run& run, float factor, bool opening) const {
+    const SideSteps z{factor * impedance(run, 0), factor * impedance(run, 1)};
+    TurnStep step{z, {2 * z.base, 2 * z.leg}, opening};
+    for (int i = 0; i < 3; ++i) step.keep[i] = run.owns[i] ? kDamping : 0;
+    return step;
+  }
+
+  void sweep_tile(int tile, int number, bool measures) {
+    const float factor = scale(number);
+    const bool opening = is_opening_sweep(number);
     double change = 0;
     for (const mesh::Run& run : mesh_.tiles[tile]) {
-      for (std::size_t at = run.first; measures && !measured_ && at < means_.size();
+      for (std::size_t at = run.first; measures && !measured_ && at < residuals_.size();
            at += mesh_.extent.triangles)
-        std::fill_n(&means_[at], run.padded(), 0.0F);
+        std::fill_n(&residuals_[at], run.padded(), 0.0F);
       // What comes in through another's side is what its owner sent out, and the answer takes its place.
       KernelSides out(mesh_, run, outward_);
       SideRun in = out.sides();
-      MeshStep step{factor * impedance(run, 0), factor * impedance(run, 1), {}, {}};
       for (int i = 0; i < 3; ++i) {
         if (run.owns[i]) in.side[i] = inward_[0] + run.start[i];
-        step.keep[i] = run.owns[i] ? 1 - kOwnerRelaxation : 0;
-        step.gain[i] = 2 * (1 - step.keep[i]) * (i == 0 ? step.base_impedance : step.leg_impedance);
       }
-      change += kernels_.sweep_mesh(problem_.run(run), in, out.sides(), step,
-                                    measures ? &means_[run.first] : nullptr);
+      change += kernels_.sweep(problem_.run(run), in, out.sides(), step_of(run, factor, opening),
+                               measures ? &residuals_[run.first] : nullptr);
       out.store(inward_);
     }
     changes_[tile] = change;
@@ -173,7 +178,7 @@ class MeshSweeper {
   fem::SideField& outward_;
   const Kernels& kernels_ = kernels();
   float alpha_ = static_cast<float>(problem_.model.weakest_alpha());
-  runtime::Array<float> means_;
+  runtime::Array<float> residuals_;
   bool measured_ = false;
   std::vector<double> changes_;
 };

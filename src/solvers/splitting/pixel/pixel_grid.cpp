@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "runtime/parallel.hpp"
-
 namespace tvdenoise::solvers {
 
 PixelGrid::PixelGrid(cv::Size size, const Model& model, bool weighted)
@@ -12,19 +10,30 @@ PixelGrid::PixelGrid(cv::Size size, const Model& model, bool weighted)
       model_(model),
       weighted_(weighted),
       stride_((size.width + 2 * kRunPadding - 1) / kRunPadding * kRunPadding),
-      lines_per_row_(kLines * model.channels + (weighted ? 1 : 0)),
+      lines_per_row_((kSides + 1) * model.channels + (weighted ? 1 : 0)),
       common_(model.run()),
-      storage_(stride_ * lines_per_row_ * (size.height + 1)),
-      unit_radius_(stride_, kRadiusPerLeg) {
-  runtime::parallel_rows(rows() + 1, stride_, [&](int begin, int end) {
-    for (int y = begin; y < end; ++y) {
-      for (int number = 0; number < lines_per_row_; ++number) {
-        float* start = line(y, 0, number);
-        std::fill(start + columns(), start + stride_,
-                  number == kLines * model.channels ? kRadiusPerLeg : 0.0F);
-      }
-    }
-  });
+      unit_radius_(stride_, kRadiusPerLeg),
+      storage_(stride_ * lines_per_row_ * (size.height + 1)) {}
+
+void PixelGrid::make_room_for_fluxes() {
+  fluxes_.resize(stride_ * kSides * model_.channels * (rows() + 1));
+}
+
+void PixelGrid::pad_problem(int y) {
+  for (int c = 0; c < model_.channels; ++c) std::fill(data(y, c) + columns(), data(y, c) + stride_, 0.0F);
+  if (weighted_) std::fill(radius(y) + columns(), radius(y) + stride_, kRadiusPerLeg);
+}
+
+void PixelGrid::pad_sides(Layer layer, int y) {
+  for (int c = 0; c < model_.channels; ++c) {
+    const auto pad = [&](Side side, int row) {
+      std::fill(sides(layer, side, row, c) + columns(), sides(layer, side, row, c) + stride_, 0.0F);
+    };
+    pad(kDiagonal, y);
+    pad(kLeft, y);
+    pad(kTop, y + 1);
+    if (y == 0) pad(kTop, 0);
+  }
 }
 
 TriangleRun PixelGrid::run(int y) {

@@ -11,26 +11,37 @@ namespace tvdenoise::solvers {
 
 /// The problem and the solver's state on the mesh with two triangles a pixel, with no index arrays.
 ///
-/// Every side has two numbers. While the solver runs they are the waves into and out of its lower triangle;
-/// before and after, the value of W u and the flux out of that triangle.
+/// While the solver runs, a side's value is the last wave to cross it, and the fluxes are scratch. After that
+/// it is the value of W u, and the flux is the one out of the side's lower triangle.
 class PixelGrid {
  public:
-  enum Layer { kValues = 0, kFluxes = 1, kIncoming = kValues, kOutgoing = kFluxes };
+  enum Layer { kValues, kFluxes };
   /// The sides that pixel (x, y) owns. There is one more row of tops, and one more column of lefts.
-  enum Side { kDiagonal, kLeft, kTop };
+  enum Side { kDiagonal, kLeft, kTop, kSides };
 
-  /// Nothing is filled in but the padding.
+  /// Nothing is filled in; see pad_problem() and pad_sides().
   PixelGrid(cv::Size size, const Model& model, bool weighted);
+  /// Comes as late as it can, so that it may take the memory that the coarser grids have given back.
+  void make_room_for_fluxes();
 
   [[nodiscard]] int rows() const { return size_.height; }
   [[nodiscard]] int columns() const { return size_.width; }
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] bool weighted() const { return weighted_; }
+  /// From a line to that of the next channel.
+  [[nodiscard]] std::size_t stride() const { return stride_; }
 
-  float* data(int y, int channel) { return line(y, 0, channel); }   ///< W g.
-  float* means(int y, int channel) { return line(y, 1, channel); }  ///< For the stopping test.
-  float* sides(Layer layer, Side side, int y, int channel) { return line(y, 2 + 3 * layer + side, channel); }
-  float* radius(int y) { return weighted_ ? line(y, kLines, 0) : unit_radius_.data(); }
+  float* data(int y, int channel) { return line(y, kSides, channel); }  ///< W g.
+  float* sides(Layer layer, Side side, int y, int channel) {
+    return layer == kValues ? line(y, side, channel)
+                            : &fluxes_[place(y, kSides * model_.channels, side, channel)];
+  }
+  float* radius(int y) { return weighted_ ? line(y, kSides + 1, 0) : unit_radius_.data(); }
+
+  /// The kernels read past the last column. These fill that part of a row's data and radii,
+  void pad_problem(int y);
+  /// and of the sides of its lower triangles; for row 0 also of those on top.
+  void pad_sides(Layer layer, int y);
 
   TriangleRun run(int y);
   SideRun side_run(Layer layer, int y, Half half);
@@ -38,15 +49,15 @@ class PixelGrid {
   /// The prescribed downward flux through the top, at [channel * columns + x].
   std::vector<float> inflow;
 
-  static std::size_t bytes_per_pixel(int channels) { return sizeof(float) * (kLines * channels + 1); }
+  /// With the coarser grids.
+  static std::size_t bytes_per_pixel(int channels) { return sizeof(float) * (10 * channels + 2); }
 
  private:
-  static constexpr int kLines = 8;
-
-  float* line(int y, int number, int channel) {
-    return &storage_[(static_cast<std::size_t>(y) * lines_per_row_ + number * model_.channels + channel) *
-                     stride_];
+  /// All the lines of a row lie together, for the cache's sake.
+  [[nodiscard]] std::size_t place(int y, int lines_per_row, int number, int channel) const {
+    return (static_cast<std::size_t>(y) * lines_per_row + number * model_.channels + channel) * stride_;
   }
+  float* line(int y, int number, int channel) { return &storage_[place(y, lines_per_row_, number, channel)]; }
 
   cv::Size size_;
   Model model_;
@@ -54,8 +65,9 @@ class PixelGrid {
   std::size_t stride_;
   int lines_per_row_;
   TriangleRun common_;
-  runtime::Array<float> storage_;  // all the lines of a row together, for the cache's sake
   runtime::Array<float> unit_radius_;
+  runtime::Array<float> storage_;
+  runtime::Array<float> fluxes_;
 };
 
 }  // namespace tvdenoise::solvers

@@ -2,7 +2,7 @@
 
 #include "solvers/splitting/pixel/pixel_grid.hpp"
 
-// Starting guesses on the pixel mesh. They are made row by row, as the first sweep comes to need them: for
+// Starting waves on the pixel mesh. They are made row by row, as the first sweep comes to need them: for
 // row y, the sides of its lower triangles, and for row 0 also those on top.
 
 namespace tvdenoise::solvers {
@@ -13,11 +13,11 @@ void start_from_data(PixelGrid& grid, int y);
 /// The same problem on pixels of twice the size; an odd last row or column counts twice.
 PixelGrid coarsen(PixelGrid& fine);
 
-/// Puts the pixel means of a coarse solution in its grid's means, for the function below.
-void store_pixel_means(PixelGrid& coarse);
+/// Puts the pixel means of a coarse solution in place of its data, for the function below.
+void replace_data_by_means(PixelGrid& coarse);
 
 /// Takes over the coarse solution: its pixel means, and exactly its Raviart-Thomas field.
-void start_from_coarse(PixelGrid& fine, PixelGrid& coarse, int y);
+void start_from_coarse(PixelGrid& fine, PixelGrid& coarse, int y, SideSteps impedance);
 
 /// Writes the mean of W u over each pixel of a row.
 void pixel_means_of_row(PixelGrid& grid, int y, int channel, float* means);

@@ -29,14 +29,19 @@ double reach_per_radius(const Model& model, int channel) {
 
 SolveOutcome solve_from_coarse(PixelGrid& grid, const SweepRule& rule) {
   const double alpha = grid.model().weakest_alpha();
-  if (alpha >= kLeastDirectAlpha || std::max(grid.rows(), grid.columns()) == 1)
-    return sweep_pixel_grid(
-        grid, [&](int y) { start_from_data(grid, y); }, rule);
-  PixelGrid coarse = coarsen(grid);
-  solve_from_coarse(coarse, rule.for_coarser_mesh(alpha));
-  store_pixel_means(coarse);
-  return sweep_pixel_grid(
-      grid, [&](int y) { start_from_coarse(grid, coarse, y); }, rule);
+  SolveOutcome outcome;
+  if (alpha >= kLeastDirectAlpha || std::max(grid.rows(), grid.columns()) == 1) {
+    outcome = sweep_pixel_grid(
+        grid, [&](int y, SideSteps /*impedance*/) { start_from_data(grid, y); }, rule);
+  } else {
+    PixelGrid coarse = coarsen(grid);
+    solve_from_coarse(coarse, rule.for_coarser_mesh(alpha));
+    replace_data_by_means(coarse);
+    outcome =
+        sweep_pixel_grid(grid, std::bind_front(start_from_coarse, std::ref(grid), std::ref(coarse)), rule);
+  }
+  settle_pixel_grid(grid, outcome.iterations);
+  return outcome;
 }
 
 }  // namespace
@@ -47,6 +52,7 @@ PixelSolver::PixelSolver(const std::vector<cv::Mat>& data, const cv::Mat& weight
   if (!above_.empty()) grid_.inflow = above_.fluxes;
   runtime::parallel_rows(grid_.rows(), grid_.columns(), [&](int begin, int end) {
     for (int y = begin; y < end; ++y) {
+      grid_.pad_problem(y);
       for (int c = 0; c < model.channels; ++c) {
         scale_line(data[c].ptr<float>(y), model.channel_weight[c], grid_.columns(), grid_.data(y, c));
       }
@@ -117,7 +123,10 @@ GapSums PixelSolver::certify(int rows) {
     }
     return sums;
   };
-  return repair_and_measure(repair, measure);
+  return repair_and_measure(grid_.weighted(), [&](int rounds) {
+    repair(rounds);
+    return measure();
+  });
 }
 
 std::vector<cv::Mat> PixelSolver::pixel_means(int rows, int top) {

@@ -1,148 +1,140 @@
 #include "solvers/splitting/pixel/pixel_sweeps.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
 #include <numeric>
+#include <utility>
 
-#include "runtime/instruction_set.hpp"
+// Each side joins a lower and an upper triangle, so the functional is a sum of two parts that each fall apart
+// into single triangles. This is Peaceman-Rachford splitting between the two. A side on the border lacks one
+// of its triangles, and answers in that one's place with the prescribed flux: with none, the wave stays as it
+// is.
 
 namespace tvdenoise::solvers {
-
 namespace {
 
-using Grid = PixelGrid;
+SideSteps pixel_impedances(const Model& model, int sweep) {
+  // With less, the two stiffnesses of a turn are closer; with much less, news is slow to cross a pixel.
+  constexpr float kBasePerLeg = 0.6F;
+  const float leg =
+      step_scale(model.alpha, sweep) * initial_impedance(static_cast<float>(model.weakest_alpha()), 1);
+  return {kBasePerLeg * leg, leg};
+}
 
-/// Below 1 it damps the waves that would run to and fro in flat regions for ever.
-constexpr float kRelaxation = 0.95F;
+/// A damped sweep needs the old waves, so the lower triangles then send theirs to the other layer.
+PixelGrid::Layer middle_layer(const TurnStep& step) {
+  return step.opening ? PixelGrid::kValues : PixelGrid::kFluxes;
+}
 
-/// Each side joins a lower and an upper triangle, so the functional is a sum of two parts that each fall
-/// apart into single triangles. This is Douglas-Rachford splitting between the two.
+TurnStep upper_step(const Model& model, int sweep) {
+  const SideSteps now = pixel_impedances(model, sweep);
+  const float onward = 1 + pixel_impedances(model, sweep + 1).leg / now.leg;
+  if (is_opening_sweep(sweep)) return {now, {onward * now.base, onward * now.leg}, true};
+  // What is kept came with the old impedance.
+  const float keep = kDamping * onward / 2;
+  const float trip = onward * (1 - kDamping) / (1 - keep);
+  return {now, {trip * now.base, trip * now.leg}, false, {keep, keep, keep}};
+}
+
+/// The lower triangles of row y, and the top and right borders, send their waves to the given layer.
+void take_lower_turns(PixelGrid& grid, int y, SideSteps z, bool opening, PixelGrid::Layer target) {
+  if (target == PixelGrid::kFluxes) grid.pad_sides(target, y);
+  const int columns = grid.columns();
+  const int channels = grid.model().channels;
+  std::array<float, kMostChannels> right{};  // which the padding overwrites
+  for (int c = 0; c < channels; ++c)
+    right[c] = grid.sides(PixelGrid::kValues, PixelGrid::kLeft, y, c)[columns];
+  kernels().sweep(grid.run(y), grid.side_run(PixelGrid::kValues, y, Half::lower),
+                  grid.side_run(target, y, Half::lower), {z, {2 * z.base, 2 * z.leg}, opening}, nullptr);
+  for (int c = 0; c < channels; ++c) {
+    grid.sides(target, PixelGrid::kLeft, y, c)[columns] = right[c];
+    if (y > 0) continue;
+    const float* in = grid.sides(PixelGrid::kValues, PixelGrid::kTop, 0, c);
+    float* out = grid.sides(target, PixelGrid::kTop, 0, c);
+    for (int x = 0; x < columns; ++x) out[x] = in[x] - 2 * z.leg * grid.inflow[c * columns + x];
+  }
+}
+
+/// The sides that have no upper triangle take over what their lower one sent to the flux layer, but keep this
+/// share of their old wave. A half leaves the value that the lower one gave them.
+void answer_at_left_and_bottom(PixelGrid& grid, int y, float keep) {
+  for (int c = 0; c < grid.model().channels; ++c) {
+    const auto answer = [&](PixelGrid::Side side, int row, int count) {
+      float* wave = grid.sides(PixelGrid::kValues, side, row, c);
+      float* sent = grid.sides(PixelGrid::kFluxes, side, row, c);
+      for (int x = 0; x < count; ++x) wave[x] = std::lerp(std::exchange(sent[x], 0.0F), wave[x], keep);
+    };
+    answer(PixelGrid::kLeft, y, 1);
+    if (y == grid.rows() - 1) answer(PixelGrid::kTop, y + 1, grid.columns());
+  }
+}
+
 class PixelSweeper {
  public:
-  PixelSweeper(Grid& grid, const std::function<void(int)>& start)
-      : grid_(grid), start_(start), changes_(grid.rows()) {}
+  PixelSweeper(PixelGrid& grid, const RowStart& start)
+      : grid_(grid),
+        start_(start),
+        row_length_(grid.stride() * grid.model().channels),
+        residuals_(row_length_ * grid.rows()),
+        changes_(grid.rows()) {}
 
   /// See Advance. The change is that of the upper triangles.
   double advance(int first_sweep, int sweeps, bool measures) {
-    std::vector<Impedances> steps(sweeps);
-    for (int sweep = 0; sweep < sweeps; ++sweep) steps[sweep] = impedances(first_sweep + sweep);
+    std::vector<TurnStep> steps;
+    for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep)
+      steps.push_back(upper_step(grid_.model(), sweep));
+    if (!steps.back().opening) grid_.make_room_for_fluxes();
     wavefront(grid_.rows(), grid_.columns(), sweeps, [&](int sweep, int y, Half half) {
-      if (first_sweep + sweep == 0 && half == Half::lower) start_row(y, steps[0].now);
-      visit(steps[sweep], y, half, kRelaxation, measures && sweep == sweeps - 1);
+      const TurnStep& step = steps[sweep];
+      if (half == Half::upper) return take_upper_turns(y, step, measures && sweep == sweeps - 1);
+      if (first_sweep + sweep == 0) {
+        grid_.pad_sides(PixelGrid::kValues, y);
+        start_(y, step.impedance);
+      }
+      take_lower_turns(grid_, y, step.impedance, step.opening, middle_layer(step));
+      if (!step.opening) answer_at_left_and_bottom(grid_, y, step.keep[0]);
     });
+    measured_ = measured_ || measures;
     const double upper_area = 0.5 * grid_.rows() * grid_.columns();
     return std::accumulate(changes_.begin(), changes_.end(), 0.0) / (upper_area * grid_.model().channels);
   }
 
-  /// A last sweep, relaxed by a half, averages what the lower and the upper triangles make of each side.
-  void finish(int sweep) {
-    const Impedances step = impedances(sweep);
-    wavefront(grid_.rows(), grid_.columns(), 1, [&](int /*sweep*/, int y, Half half) {
-      visit(step, y, half, 0.5F, false);
-      if (half == Half::upper) finish_row(y, step);
-    });
-  }
-
  private:
-  struct Impedances {
-    float now = 0;
-    float next = 0;
-  };
-
-  [[nodiscard]] Impedances impedances(int sweep) const {
-    const Model& model = grid_.model();
-    const float first = initial_impedance(static_cast<float>(model.weakest_alpha()), 1);
-    return {first * step_scale(model.alpha, sweep), first * step_scale(model.alpha, sweep + 1)};
+  void take_upper_turns(int y, const TurnStep& step, bool measures) {
+    float* residuals = measures ? &residuals_[y * row_length_] : nullptr;
+    if (measures && !measured_) std::fill_n(residuals, row_length_, 0.0F);
+    changes_[y] = kernels().sweep(grid_.run(y), grid_.side_run(middle_layer(step), y, Half::upper),
+                                  grid_.side_run(PixelGrid::kValues, y, Half::upper), step, residuals);
   }
 
-  /// Calls `convert(first, second)` on the two numbers of each side of one kind in a row.
-  template <class Convert>
-  void convert_sides(Grid::Side side, int y, Convert convert) {
-    const int count = grid_.columns() + (side == Grid::kLeft ? 1 : 0);
-    for (int c = 0; c < grid_.model().channels; ++c) {
-      float* first = grid_.sides(Grid::kValues, side, y, c);
-      float* second = grid_.sides(Grid::kFluxes, side, y, c);
-      runtime::vectorised([=] {
-#pragma omp simd
-        for (int x = 0; x < count; ++x) convert(first[x], second[x]);
-      });
-    }
-  }
-
-  void start_row(int y, float z) {
-    start_(y);
-    const auto to_wave = [z](float& value, float flux) { value += z * flux; };
-    convert_sides(Grid::kDiagonal, y, to_wave);
-    convert_sides(Grid::kLeft, y, to_wave);
-    convert_sides(Grid::kTop, y + 1, to_wave);
-    if (y == 0) convert_sides(Grid::kTop, 0, to_wave);
-    for (int c = 0; c < grid_.model().channels; ++c) std::fill_n(grid_.means(y, c), grid_.columns(), 0.0F);
-  }
-
-  void finish_row(int y, Impedances step) {
-    const auto from_waves = [z = step.now, admittance = 1 / (step.now + step.next)](float& in, float& out) {
-      const float flux = (in - out) * admittance;
-      in = out + z * flux;
-      out = flux;
-    };
-    for (const auto side : {Grid::kDiagonal, Grid::kLeft, Grid::kTop}) convert_sides(side, y, from_waves);
-    if (y == grid_.rows() - 1) convert_sides(Grid::kTop, y + 1, from_waves);
-  }
-
-  void visit(Impedances impedance, int y, Half half, float relaxation, bool measures) {
-    const float z = impedance.now;
-    const SideRun in = grid_.side_run(Grid::kIncoming, y, half);
-    const SideRun out = grid_.side_run(Grid::kOutgoing, y, half);
-    if (half == Half::lower) {
-      kernels_.sweep_pixels(grid_.run(y), in, out, {z, 0, 2 * z}, nullptr);
-      reflect_right_and_top(y, z);
-      return;
-    }
-    const float both = z + impedance.next;
-    const PixelStep step{z, (1 - relaxation) * both / (2 * z), relaxation * both};
-    const float change =
-        kernels_.sweep_pixels(grid_.run(y), out, in, step, measures ? grid_.means(y, 0) : nullptr);
-    changes_[y] = change;
-    reflect_left_and_bottom(y, step.keep);
-  }
-
-  // A side on the border lacks one of its triangles. It answers in that one's place, with the prescribed
-  // flux.
-
-  void reflect_right_and_top(int y, float z) {
-    const int columns = grid_.columns();
-    for (int c = 0; c < grid_.model().channels; ++c) {
-      grid_.sides(Grid::kOutgoing, Grid::kLeft, y, c)[columns] =
-          grid_.sides(Grid::kIncoming, Grid::kLeft, y, c)[columns];
-      if (y > 0) continue;
-      const float* in = grid_.sides(Grid::kIncoming, Grid::kTop, 0, c);
-      float* out = grid_.sides(Grid::kOutgoing, Grid::kTop, 0, c);
-      for (int x = 0; x < columns; ++x) out[x] = in[x] - 2 * z * grid_.inflow[c * columns + x];
-    }
-  }
-
-  void reflect_left_and_bottom(int y, float keep) {
-    const auto reflect = [keep](float& in, float out) { in = out + keep * (in - out); };
-    for (int c = 0; c < grid_.model().channels; ++c) {
-      reflect(*grid_.sides(Grid::kIncoming, Grid::kLeft, y, c),
-              *grid_.sides(Grid::kOutgoing, Grid::kLeft, y, c));
-    }
-    if (y == grid_.rows() - 1) convert_sides(Grid::kTop, y + 1, reflect);
-  }
-
-  Grid& grid_;
-  const std::function<void(int)>& start_;
-  const Kernels& kernels_ = kernels();
+  PixelGrid& grid_;
+  const RowStart& start_;
+  std::size_t row_length_;
+  runtime::Array<float> residuals_;
+  bool measured_ = false;
   std::vector<double> changes_;
 };
 
 }  // namespace
 
-SolveOutcome sweep_pixel_grid(PixelGrid& grid, const std::function<void(int)>& start, const SweepRule& rule) {
+SolveOutcome sweep_pixel_grid(PixelGrid& grid, const RowStart& start, const SweepRule& rule) {
   PixelSweeper sweeper(grid, start);
-  const SolveOutcome outcome =
-      iterate(grid.model().alpha, rule, std::bind_front(&PixelSweeper::advance, &sweeper));
-  sweeper.finish(outcome.iterations);
-  return outcome;
+  return iterate(grid.model().alpha, rule, std::bind_front(&PixelSweeper::advance, &sweeper));
+}
+
+void settle_pixel_grid(PixelGrid& grid, int sweeps) {
+  grid.make_room_for_fluxes();
+  const SideSteps z = pixel_impedances(grid.model(), sweeps);
+  wavefront(grid.rows(), grid.columns(), 1, [&](int /*sweep*/, int y, Half half) {
+    if (half == Half::lower) {
+      take_lower_turns(grid, y, z, is_opening_sweep(sweeps), PixelGrid::kFluxes);
+      answer_at_left_and_bottom(grid, y, 0.5F);
+    } else {
+      kernels().settle(grid.run(y), grid.side_run(PixelGrid::kFluxes, y, half),
+                       grid.side_run(PixelGrid::kValues, y, half), z);
+    }
+  });
 }
 
 }  // namespace tvdenoise::solvers

@@ -4,7 +4,13 @@
 
 namespace tvdenoise::solvers {
 
-/// Sweeps until the rule is met. `start(y)` sets a row's first values and fluxes; see pixel_levels.hpp.
-SolveOutcome sweep_pixel_grid(PixelGrid& grid, const std::function<void(int)>& start, const SweepRule& rule);
+/// Sets the first waves of a row, for the given impedances; see pixel_levels.hpp.
+using RowStart = std::function<void(int, SideSteps)>;
+
+/// Sweeps until the rule is met, and leaves waves in the grid.
+SolveOutcome sweep_pixel_grid(PixelGrid& grid, const RowStart& start, const SweepRule& rule);
+
+/// One more sweep after so many. It leaves on each side the average of what its two triangles make of it.
+void settle_pixel_grid(PixelGrid& grid, int sweeps);
 
 }  // namespace tvdenoise::solvers

@@ -9,15 +9,10 @@ namespace {
 
 /// Against a triangle, a tetrahedron has less volume for each face. From 2 to 3 the sweeps are as many. Along
 /// a long side the forces are weak, and want a longer step still.
-constexpr double kTetrahedronStep = 2.4;
+constexpr double kTetrahedronStep = 2;
 
 int padded_count(int count) {
   return (count + kRunPadding - 1) / kRunPadding * kRunPadding;
-}
-
-/// A padded run of odd columns reaches one square further.
-std::size_t line_stride(int columns) {
-  return padded_count((columns + 1) / 2) + kRunPadding;
 }
 
 }  // namespace
@@ -31,6 +26,7 @@ Geometry geometry_of(const Spacing& spacing) {
   for (int i = 0; i < kAxes; ++i) {
     for (int j = 0; j < kAxes; ++j) geometry.corner_axes[i][j] = static_cast<float>(axes(i, j) / spacing[j]);
     geometry.corner_stiffness[i] = static_cast<float>(stiffness[i]);
+    geometry.spacing[i] = static_cast<float>(spacing[i]);
     geometry.inverse_spacing[i] = static_cast<float>(inverse(i, i));
     geometry.centre_stiffness[i] = static_cast<float>(4 * inverse(i, i) * inverse(i, i));
   }
@@ -41,80 +37,100 @@ Geometry geometry_of(const Spacing& spacing) {
   return geometry;
 }
 
-VoxelGrid::VoxelGrid(Extent extent, const Model& model, const Geometry& geometry)
+VoxelGrid::VoxelGrid(Extent extent, const Model& model, const Geometry& geometry, bool weighted)
     : extent_(extent),
       model_(model),
       geometry_(geometry),
-      stride_(line_stride(extent[kColumns])),
-      lines_per_half_row_(kLines * model.channels + 1),
-      storage_(2 * stride_ * lines_per_half_row_ * (extent[kPlanes] + 1) * (extent[kRows] + 1)),
-      presence_(2 * stride_, 0.0F) {
-  for (const int parity : {0, 1}) std::fill_n(&presence_[parity * stride_], count(parity), 1.0F);
+      weighted_(weighted),
+      length_(padded_count(count(0))),
+      block_(face_block(length_)),
+      presence_(2 * length_, 0.0F),
+      plain_radius_(2 * length_, 0.0F),
+      problem_(2 * length_ * problem_lines() * extent[kPlanes] * extent[kRows]) {
+  layers_[kValues].resize(place({extent[kPlanes] + 1, 0, 0}, 0));
+  for (const int parity : {0, 1}) {
+    std::fill_n(&presence_[parity * length_], count(parity), 1.0F);
+    std::fill_n(&plain_radius_[parity * length_], count(parity), kRadiusPerWeight);
+  }
   for (int kind = 0; kind < std::ssize(offsets_); ++kind)
     offsets_[kind] = face_offsets({kind / 4, kind / 2 % 2, kind % 2});
+  std::ranges::copy(model.run().share, share_.begin());
+}
+
+void VoxelGrid::add_fluxes() {
+  layers_[kFluxes].resize(layers_[kValues].size());
+  for_each_row(extent_[kPlanes] + 1, extent_[kRows] + 1, [&](int z, int y) { clear_faces(kFluxes, z, y); });
+}
+
+/// The two lines of squares between columns are longer, for a padded run reaches one square further.
+std::size_t VoxelGrid::face_block(std::size_t length) {
+  return kFaces * length + 2 * kRunPadding;
 }
 
 std::size_t VoxelGrid::bytes_per_row(int columns, int channels) {
-  return sizeof(float) * 2 * line_stride(columns) * (kLines * channels + 1);
+  const std::size_t length = padded_count((columns + 1) / 2);
+  return sizeof(float) * 2 * ((2 * face_block(length) + length) * channels + length);
 }
 
-void VoxelGrid::clear_row(int z, int y) {
-  std::fill_n(data({z, y, 0}, 0), 2 * stride_ * lines_per_half_row_, 0.0F);
+void VoxelGrid::clear_problem(int z, int y) {
+  std::fill_n(data({z, y, 0}, 0), 2 * length_ * problem_lines(), 0.0F);
 }
 
-std::ptrdiff_t VoxelGrid::next_square_place(Layer layer, int axis, int face, HalfRow at, int channel) const {
-  const int number = square_line(layer, axis, face);
-  if (axis == kColumns) return place({at.z, at.y, 1 - at.parity}, number, channel) + at.parity;
+void VoxelGrid::clear_faces(Layer layer, int z, int y) {
+  std::fill_n(inner(layer, 0, {z, y, 0}, 0), 2 * block_ * model_.channels, 0.0F);
+}
+
+std::ptrdiff_t VoxelGrid::square_place(int axis, int face, HalfRow at, int channel) const {
+  const auto lines = static_cast<std::ptrdiff_t>((kCorners + 2 * axis + face) * length_);
+  return place(at, channel) + lines + (axis == kColumns ? face * kRunPadding : 0);
+}
+
+std::ptrdiff_t VoxelGrid::next_square_place(int axis, int face, HalfRow at, int channel) const {
+  if (axis == kColumns) return square_place(axis, face, {at.z, at.y, 1 - at.parity}, channel) + at.parity;
   ++(axis == kPlanes ? at.z : at.y);
-  return place(at, number, channel);
+  return square_place(axis, face, at, channel);
 }
 
-VoxelGrid::FaceOffsets VoxelGrid::face_offsets(HalfRow at) const {
+FaceOffsets VoxelGrid::face_offsets(HalfRow at) const {
   const int mirrored[kAxes] = {at.z % 2, at.y % 2, at.parity};
-  FaceOffsets offsets;
+  FaceOffsets faces{};
   for (int k = 0; k < kCorners; ++k) {
     for (int axis = 0; axis < kAxes; ++axis) {
       const int face = kCornerVertex[k][(axis + 1) % kAxes];
-      offsets[k][axis] =
-          (kCornerVertex[k][axis] == mirrored[axis] ? place(at, square_line(kValues, axis, face), 0)
-                                                    : next_square_place(kValues, axis, face, at, 0)) -
-          place(at, 0, 0);
+      faces.offset[k][axis] =
+          (kCornerVertex[k][axis] == mirrored[axis] ? square_place(axis, face, at, 0)
+                                                    : next_square_place(axis, face, at, 0)) -
+          place(at, 0);
     }
+    faces.offset[k][kAxes] = faces.offset[kCorners][k] = static_cast<std::ptrdiff_t>(k * length_);
   }
-  return offsets;
+  return faces;
 }
 
 VoxelRun VoxelGrid::run(HalfRow at) {
-  VoxelRun run;
-  run.count = padded_count(count(at.parity));
-  run.channels = model_.channels;
-  run.stride = static_cast<std::ptrdiff_t>(stride_);
-  float* const first = data(at, 0);
-  const FaceOffsets& offsets = offsets_[4 * (at.z % 2) + 2 * (at.y % 2) + at.parity];
-  for (int k = 0; k < kCorners; ++k) {
-    run.inner[k] = inner(kValues, k, at, 0);
-    for (int axis = 0; axis < kAxes; ++axis) run.outer[k][axis] = first + offsets[k][axis];
-  }
-  run.to_fluxes = inner(kFluxes, 0, at, 0) - run.inner[0];
-  run.ahead = run.stride * lines_per_half_row_ * 4;
-  run.red = at.red();
-  run.data = first;
-  run.radius = radius(at);
-  run.presence = &presence_[at.parity * stride_];
-  run.alpha = static_cast<float>(model_.alpha);
-  for (int c = 0; c < model_.channels; ++c)
-    run.share[c] = 1 / (model_.channel_weight[c] * model_.channel_weight[c]);
-  return run;
+  return {.count = padded_count(count(at.parity)),
+          .channels = model_.channels,
+          .red = at.red(),
+          .values = inner(kValues, 0, at, 0),
+          .fluxes = layers_[kFluxes].empty() ? nullptr : inner(kFluxes, 0, at, 0),
+          .faces = &offsets_[4 * (at.z % 2) + 2 * (at.y % 2) + at.parity],
+          .face_stride = static_cast<std::ptrdiff_t>(block_),
+          .data = data(at, 0),
+          .data_stride = static_cast<std::ptrdiff_t>(length_),
+          .radius = radius(at),
+          .presence = &presence_[at.parity * length_],
+          .alpha = static_cast<float>(model_.alpha),
+          .share = {share_[0], share_[1], share_[2]}};
 }
 
 void VoxelGrid::open_border(int axis) {
-  outflow_[axis].assign(extent_[1 - axis] * 4 * model_.channels * stride_, 0.0F);
+  outflow_[axis].assign(extent_[1 - axis] * 4 * model_.channels * length_, 0.0F);
 }
 
 float* VoxelGrid::outflow(int axis, int face, HalfRow at, int channel) {
   const auto [across, along] = axis == kPlanes ? std::pair(at.z, at.y) : std::pair(at.y, at.z);
   if (across > 0 || outflow_[axis].empty()) return nullptr;
-  return &outflow_[axis][(((along * 2 + at.parity) * 2 + face) * model_.channels + channel) * stride_];
+  return &outflow_[axis][(((along * 2 + at.parity) * 2 + face) * model_.channels + channel) * length_];
 }
 
 }  // namespace tvdenoise::solvers::voxel

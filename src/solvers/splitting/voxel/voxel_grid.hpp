@@ -32,41 +32,49 @@ struct HalfRow {
 /// there is one more plane, row and column of squares. A square has two faces.
 class VoxelGrid {
  public:
-  /// While the solver runs, kValues holds the last wave to cross each face, and kFluxes nothing.
+  /// While the solver runs, kValues holds the last wave to cross each face, and there are no kFluxes.
   enum Layer { kValues, kFluxes };
 
-  /// Nothing is filled in; see clear_row().
-  VoxelGrid(Extent extent, const Model& model, const Geometry& geometry);
+  /// Nothing is filled in; see clear_problem() and clear_faces().
+  VoxelGrid(Extent extent, const Model& model, const Geometry& geometry, bool weighted);
+  /// Adds fluxes of 0. It comes late, so that it can take the memory that the coarser grids have given back.
+  void add_fluxes();
 
   [[nodiscard]] const Extent& extent() const { return extent_; }
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] const Geometry& geometry() const { return geometry_; }
+  [[nodiscard]] bool weighted() const { return weighted_; }
   /// The voxels in a half row.
   [[nodiscard]] int count(int parity) const { return (extent_[kColumns] + 1 - parity) / 2; }
+  /// The length of a line of voxels, with its padding.
+  [[nodiscard]] std::size_t line_length() const { return length_; }
 
-  float* data(HalfRow at, int channel) { return line(at, 0, channel); }   ///< W g.
-  float* means(HalfRow at, int channel) { return line(at, 1, channel); }  ///< Of W u.
+  float* data(HalfRow at, int channel) { return problem_line(at, channel); }  ///< W g.
+  float* radius(HalfRow at) {
+    return weighted_ ? problem_line(at, model_.channels) : &plain_radius_[at.parity * length_];
+  }
   float* inner(Layer layer, int corner, HalfRow at, int channel) {
-    return line(at, 2 + layer * kFaces + corner, channel);
+    return &layers_[layer][place(at, channel) + corner * length_];
   }
   float* square(Layer layer, int axis, int face, HalfRow at, int channel) {
-    return line(at, square_line(layer, axis, face), channel);
+    return &layers_[layer][square_place(axis, face, at, channel)];
   }
   /// The square that the voxels share with those after them.
   float* next_square(Layer layer, int axis, int face, HalfRow at, int channel) {
-    return &storage_[next_square_place(layer, axis, face, at, channel)];
+    return &layers_[layer][next_square_place(axis, face, at, channel)];
   }
-  float* radius(HalfRow at) { return line(at, kLines, 0); }
 
-  /// Sets all that the row owns to 0. Rows go up to and including the extent.
-  void clear_row(int z, int y);
+  /// Sets a row's data and radii to 0.
+  void clear_problem(int z, int y);
+  /// Sets the faces that a row owns to 0. Rows go up to and including the extent.
+  void clear_faces(Layer layer, int z, int y);
 
   VoxelRun run(HalfRow at);
 
   /// Calls `task(z, y)` in parallel for the rows of the first `planes` planes and `rows` rows.
   template <class Task>
   void for_each_row(int planes, int rows, Task task) const {
-    runtime::parallel_rows(planes * rows, stride_ * kLines, [&](int begin, int end) {
+    runtime::parallel_rows(planes * rows, length_ * kFaces, [&](int begin, int end) {
       for (int row = begin; row < end; ++row) task(row / rows, row % rows);
     });
   }
@@ -77,38 +85,41 @@ class VoxelGrid {
   /// Makes room for that, set to 0.
   void open_border(int axis);
 
+  /// With the coarser grids, which are gone before the fluxes come.
   static std::size_t bytes_per_row(int columns, int channels);
 
  private:
   static constexpr int kFaces = kCorners + 2 * kAxes;
-  static constexpr int kLines = 2 + 2 * kFaces;
 
-  /// From the start of a half row to the outer faces of its corners.
-  using FaceOffsets = std::array<std::array<std::ptrdiff_t, kAxes>, kCorners>;
-
-  static int square_line(Layer layer, int axis, int face) {
-    return 2 + layer * kFaces + kCorners + 2 * axis + face;
-  }
-  float* line(HalfRow at, int number, int channel) { return &storage_[place(at, number, channel)]; }
-  [[nodiscard]] std::ptrdiff_t next_square_place(Layer layer, int axis, int face, HalfRow at,
-                                                 int channel) const;
-  [[nodiscard]] FaceOffsets face_offsets(HalfRow at) const;
-
-  [[nodiscard]] std::ptrdiff_t place(HalfRow at, int number, int channel) const {
+  /// All the faces of a half row and channel lie together, for the cache's sake.
+  static std::size_t face_block(std::size_t length);
+  [[nodiscard]] std::ptrdiff_t place(HalfRow at, int channel) const {
     const std::size_t half_row =
         (static_cast<std::size_t>(at.z) * (extent_[kRows] + 1) + at.y) * 2 + at.parity;
-    return static_cast<std::ptrdiff_t>((half_row * lines_per_half_row_ + number * model_.channels + channel) *
-                                       stride_);
+    return static_cast<std::ptrdiff_t>((half_row * model_.channels + channel) * block_);
+  }
+  [[nodiscard]] std::ptrdiff_t square_place(int axis, int face, HalfRow at, int channel) const;
+  [[nodiscard]] std::ptrdiff_t next_square_place(int axis, int face, HalfRow at, int channel) const;
+  [[nodiscard]] FaceOffsets face_offsets(HalfRow at) const;
+
+  [[nodiscard]] int problem_lines() const { return model_.channels + (weighted_ ? 1 : 0); }
+  float* problem_line(HalfRow at, int number) {
+    const std::size_t half_row = (static_cast<std::size_t>(at.z) * extent_[kRows] + at.y) * 2 + at.parity;
+    return &problem_[(half_row * problem_lines() + number) * length_];
   }
 
   Extent extent_;
   Model model_;
   Geometry geometry_;
-  std::size_t stride_;
-  int lines_per_half_row_;
-  runtime::Array<float> storage_;         // all the lines of a row together, for the cache's sake
+  bool weighted_;
+  std::size_t length_;
+  std::size_t block_;
+  std::array<float, kMostChannels> share_{};
   std::array<FaceOffsets, 8> offsets_{};  // by the parities of plane, row and column
   runtime::Array<float> presence_;
+  runtime::Array<float> plain_radius_;
+  runtime::Array<float> problem_;
+  std::array<runtime::Array<float>, 2> layers_;
   std::array<runtime::Array<float>, 2> outflow_;
 };
 

@@ -18,6 +18,7 @@ constexpr int kCornerVertex[kCorners][kAxes] = {{0, 0, 0}, {0, 1, 1}, {1, 0, 1},
 /// Shares of the voxel's volume.
 constexpr float kCornerVolume = 1.0F / 6;
 constexpr float kCentreVolume = 1.0F / 3;
+constexpr float kRadiusPerWeight = 0.5F;
 
 /// On either kind of tetrahedron, e = B u = 2 |T| grad u maps the four face values to a vector, and the
 /// outward fluxes are F = B' P + mean flux, with P = Pi_h z / 2. The axes are chosen to make B B' diagonal.
@@ -25,27 +26,33 @@ struct Geometry {
   /// e = this times the inner face's value less each outer face's.
   float corner_axes[kAxes][kAxes];
   float corner_stiffness[kAxes];  ///< The diagonal of B B'.
-  float inverse_spacing[kAxes];   ///< The centre's e is this times a signed sum of its face values.
+  float spacing[kAxes];
+  float inverse_spacing[kAxes];  ///< The centre's e is this times a signed sum of its face values.
   float centre_stiffness[kAxes];
   bool cubic;
   int newton_steps;   ///< For a shrinkage. The more the sides differ, the more it takes.
   float step_factor;  ///< Times the impedance of a triangle.
 };
 
+/// From the start of a run's part of a layer to the lines of faces, for the corners and then the centre. A
+/// corner has its outer faces first, by axis. The centre has one face for each corner.
+struct FaceOffsets {
+  std::ptrdiff_t offset[kTetrahedra][4];
+};
+
 /// Every second voxel of a row. Channel c of voxel i is at [c * stride + i].
 struct VoxelRun {
   int count;
   int channels;
-  std::ptrdiff_t stride;
-  /// Waves while the solver runs, and then the values of W u.
-  float* outer[kCorners][kAxes];
-  float* inner[kCorners];
-  std::ptrdiff_t to_fluxes;  ///< From a face's value to its flux: out of the red voxel, or out of the corner.
-  std::ptrdiff_t ahead;      ///< To the run two rows on, which is like this one.
-  bool red;                  ///< The sum of the indices is even. Red voxels have the first turn of a sweep.
-  const float* data;         ///< W g.
-  const float* radius;       ///< Half the TV weight: the bound on P. 0 for padding.
-  const float* presence;     ///< 1, or 0 for padding, which so reflects waves as a closed border does.
+  bool red;       ///< The sum of the indices is even. Red voxels have the first turn of a sweep.
+  float* values;  ///< Waves while the solver runs, and then the values of W u.
+  float* fluxes;  ///< Out of the red voxel, or out of the corner.
+  const FaceOffsets* faces;
+  std::ptrdiff_t face_stride;
+  const float* data;  ///< W g.
+  std::ptrdiff_t data_stride;
+  const float* radius;    ///< Half the TV weight: the bound on P. 0 for padding.
+  const float* presence;  ///< 1, or 0 for padding, which so reflects waves as a closed border does.
   float alpha;
   float share[kMostChannels];  ///< Channel c has the fidelity share[c] * alpha.
 };
@@ -56,13 +63,17 @@ struct VoxelStep {
 };
 
 struct Kernels {
-  /// If `means` is not null, it is replaced by the voxels' means. Returns the sum of their squared changes.
-  float (*sweep)(const VoxelRun& run, const Geometry& geometry, VoxelStep step, float* means);
-  /// A last turn, which leaves on each face the average of what its two tetrahedra make of it.
-  void (*finish)(const VoxelRun& run, const Geometry& geometry, float impedance);
+  /// If `residuals` is not null, it is replaced by the centres' Pi_h u - g, and the sum of its squared
+  /// changes is returned.
+  float (*sweep)(const VoxelRun& run, const Geometry& geometry, VoxelStep step, float* residuals);
+  /// A last turn, which leaves on each face the average of what its two tetrahedra make of it. The fluxes
+  /// must be 0 before.
+  void (*settle)(const VoxelRun& run, const Geometry& geometry, float impedance);
   /// Moves each Pi_h z that is too long back inside its ball, keeping the tetrahedron's div z.
   void (*repair)(const VoxelRun& run, const Geometry& geometry);
   RunSums (*measure)(const VoxelRun& run, const Geometry& geometry);
+  /// Writes `factor` times the mean of the values over each voxel.
+  void (*means)(const VoxelRun& run, int channel, float factor, float* means);
 };
 
 /// For the current instruction set.

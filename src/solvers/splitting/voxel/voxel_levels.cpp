@@ -40,7 +40,7 @@ void coarsen_row(VoxelGrid& fine, VoxelGrid& coarse, int z, int y) {
     }
     sum.write_eighths(line(coarse, {z, y, 0}), line(coarse, {z, y, 1}));
   };
-  average([](VoxelGrid& grid, HalfRow at) { return grid.radius(at); });
+  if (fine.weighted()) average([](VoxelGrid& grid, HalfRow at) { return grid.radius(at); });
   for (int c = 0; c < fine.model().channels; ++c) {
     average([c](VoxelGrid& grid, HalfRow at) { return grid.data(at, c); });
     for (const Axis axis : {kPlanes, kRows}) {
@@ -151,21 +151,37 @@ void add_flux_waves(VoxelGrid& fine, HalfRow at, int c, const CoarseFluxes& coar
   }
 }
 
-/// Calls `task(z, y, channel)` for all rows, and for `extra` more planes and rows.
-template <class Task>
-void for_each_line(VoxelGrid& grid, int extra, Task task) {
-  grid.for_each_row(grid.extent()[kPlanes] + extra, grid.extent()[kRows] + extra, [&](int z, int y) {
-    runtime::vectorised([&] {
-      for (int c = 0; c < grid.model().channels; ++c) task(z, y, c);
+/// The means of a coarse solution, in whole rows.
+class CoarseMeans {
+ public:
+  explicit CoarseMeans(VoxelGrid& coarse)
+      : extent_(coarse.extent()),
+        channels_(coarse.model().channels),
+        means_(static_cast<std::size_t>(channels_) * extent_[kPlanes] * extent_[kRows] * extent_[kColumns]) {
+    coarse.for_each_row(extent_[kPlanes], extent_[kRows], [&](int z, int y) {
+      for (int c = 0; c < channels_; ++c) voxel_means_of_row(coarse, z, y, c, 1, row(z, y, c));
     });
-  });
-}
+  }
+
+  float* row(int z, int y, int c) {
+    return &means_[((static_cast<std::size_t>(z) * extent_[kRows] + y) * channels_ + c) * extent_[kColumns]];
+  }
+
+ private:
+  Extent extent_;
+  int channels_;
+  runtime::Array<float> means_;
+};
 
 }  // namespace
 
 void start_from_data(VoxelGrid& grid) {
-  for_each_line(grid, 1, [&](int z, int y, int c) {
-    average_to_faces(grid, z, y, c, [&](HalfRow at) { return grid.data(at, c); });
+  grid.for_each_row(grid.extent()[kPlanes] + 1, grid.extent()[kRows] + 1, [&](int z, int y) {
+    grid.clear_faces(VoxelGrid::kValues, z, y);
+    runtime::vectorised([&] {
+      for (int c = 0; c < grid.model().channels; ++c)
+        average_to_faces(grid, z, y, c, [&](HalfRow at) { return grid.data(at, c); });
+    });
   });
 }
 
@@ -174,51 +190,59 @@ VoxelGrid coarsen(VoxelGrid& fine) {
   model.alpha *= 2;
   Extent extent = fine.extent();
   for (int& length : extent) length = (length + 1) / 2;
-  VoxelGrid coarse(extent, model, fine.geometry());
+  VoxelGrid coarse(extent, model, fine.geometry(), fine.weighted());
   for (const Axis axis : {kPlanes, kRows}) {
     if (fine.outflow(axis, 0, {}, 0) != nullptr) coarse.open_border(axis);
   }
-  coarse.for_each_row(extent[kPlanes] + 1, extent[kRows] + 1, [&](int z, int y) {
-    coarse.clear_row(z, y);
-    if (z < extent[kPlanes] && y < extent[kRows]) coarsen_row(fine, coarse, z, y);
+  coarse.for_each_row(extent[kPlanes], extent[kRows], [&](int z, int y) {
+    coarse.clear_problem(z, y);
+    runtime::vectorised([&] { coarsen_row(fine, coarse, z, y); });
   });
   return coarse;
 }
 
 void start_from_coarse(VoxelGrid& fine, VoxelGrid& coarse) {
-  // The fine grid's means are free until its first sweep.
-  for_each_line(coarse, 0, [&](int z, int y, int c) {
-    float* row = fine.means({z, y, 0}, c);
-    for (const int parity : {0, 1}) {
-      float* means = coarse.means({z, y, parity}, c);
-      voxel_means(coarse, {z, y, parity}, c, means);
-      for (int i = 0; i < coarse.count(parity); ++i) row[2 * i + parity] = means[i];
-    }
-  });
+  CoarseMeans means(coarse);
   const float impedance = impedance_of(fine, 0);
-  for_each_line(fine, 1, [&](int z, int y, int c) {
-    average_to_faces(fine, z, y, c, [&](HalfRow at) { return fine.means({at.z / 2, at.y / 2, 0}, c); });
-    if (z == fine.extent()[kPlanes] || y == fine.extent()[kRows]) return;
-    const CoarseFluxes fluxes(coarse, z / 2, y / 2, c);
-    for (const int parity : {0, 1}) add_flux_waves(fine, {z, y, parity}, c, fluxes, impedance);
+  const int planes = fine.extent()[kPlanes];
+  const int rows = fine.extent()[kRows];
+  // By coarse row, whose fluxes serve four fine ones.
+  fine.for_each_row(planes / 2 + 1, rows / 2 + 1, [&](int coarse_z, int coarse_y) {
+    const auto for_each_fine_row = [&](int extra, auto task) {
+      for (int z = 2 * coarse_z; z < std::min(2 * coarse_z + 2, planes + extra); ++z) {
+        for (int y = 2 * coarse_y; y < std::min(2 * coarse_y + 2, rows + extra); ++y) task(z, y);
+      }
+    };
+    for_each_fine_row(1, [&](int z, int y) { fine.clear_faces(VoxelGrid::kValues, z, y); });
+    runtime::vectorised([&] {
+      for (int c = 0; c < fine.model().channels; ++c) {
+        for_each_fine_row(1, [&](int z, int y) {
+          average_to_faces(fine, z, y, c, [&](HalfRow at) { return means.row(at.z / 2, at.y / 2, c); });
+        });
+        if (2 * coarse_z == planes || 2 * coarse_y == rows) continue;
+        const CoarseFluxes fluxes(coarse, coarse_z, coarse_y, c);
+        for_each_fine_row(0, [&](int z, int y) {
+          for (const int parity : {0, 1}) add_flux_waves(fine, {z, y, parity}, c, fluxes, impedance);
+        });
+      }
+    });
   });
 }
 
-void voxel_means(VoxelGrid& grid, HalfRow at, int channel, float* means) {
-  runtime::vectorised([run = grid.run(at), means, channel] {
-    const std::ptrdiff_t start = channel * run.stride;
+void voxel_means_of_row(VoxelGrid& grid, int z, int y, int channel, float factor, float* means) {
+  const std::size_t length = grid.line_length();
+  std::vector<float> halves(2 * length);
+  for (const int parity : {0, 1})
+    kernels().means(grid.run({z, y, parity}), channel, factor, &halves[parity * length]);
+  const int columns = grid.extent()[kColumns];
+  runtime::vectorised([=, even = halves.data(), odd = &halves[length]] {
 #pragma omp simd
-    for (int i = 0; i < run.count; ++i) {
-      float outer = 0;
-      float inner = 0;
-#pragma GCC unroll 4
-      for (int k = 0; k < kCorners; ++k) {
-        outer += run.outer[k][0][start + i] + run.outer[k][1][start + i] + run.outer[k][2][start + i];
-        inner += run.inner[k][start + i];
-      }
-      means[i] = kCornerVolume / 4 * outer + (kCornerVolume + kCentreVolume) / 4 * inner;
+    for (int i = 0; i < columns / 2; ++i) {
+      means[2 * i] = even[i];
+      means[2 * i + 1] = odd[i];
     }
   });
+  if (columns % 2 == 1) means[columns - 1] = halves[columns / 2];
 }
 
 }  // namespace tvdenoise::solvers::voxel

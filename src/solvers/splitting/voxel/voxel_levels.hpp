@@ -14,7 +14,7 @@ VoxelGrid coarsen(VoxelGrid& fine);
 /// From the coarse grid's means and fluxes. The fine field has the same divergence.
 void start_from_coarse(VoxelGrid& fine, VoxelGrid& coarse);
 
-/// The mean of W u over each voxel, from the values on the faces.
-void voxel_means(VoxelGrid& grid, HalfRow at, int channel, float* means);
+/// Writes `factor` times the mean of W u over each voxel of a row.
+void voxel_means_of_row(VoxelGrid& grid, int z, int y, int channel, float factor, float* means);
 
 }  // namespace tvdenoise::solvers::voxel

@@ -53,22 +53,21 @@ void for_each_wall_line(VoxelGrid& grid, Axis axis, int index, cv::Mat& wall, Vi
 
 VoxelSolver::VoxelSolver(const std::vector<cv::Mat>& data, const cv::Mat& weights, const Model& model,
                          const Spacing& spacing, Walls walls)
-    : grid_({data[0].size[0], data[0].size[1], data[0].size[2]}, model, geometry_of(spacing)),
+    : grid_({data[0].size[0], data[0].size[1], data[0].size[2]}, model, geometry_of(spacing),
+            !weights.empty()),
       walls_{std::move(walls.before_planes), std::move(walls.before_rows)} {
   const Extent& extent = grid_.extent();
   const int columns = extent[kColumns];
-  const std::vector<float> ones(columns, 1.0F);
-  grid_.for_each_row(extent[kPlanes] + 1, extent[kRows] + 1, [&](int z, int y) {
-    grid_.clear_row(z, y);
-    if (z == extent[kPlanes] || y == extent[kRows]) return;
+  grid_.for_each_row(extent[kPlanes], extent[kRows], [&](int z, int y) {
+    grid_.clear_problem(z, y);
     const HalfRow even{z, y, 0};
     const HalfRow odd{z, y, 1};
     for (int c = 0; c < model.channels; ++c) {
       split_row(data[c].ptr<float>(z, y), model.channel_weight[c], columns, grid_.data(even, c),
                 grid_.data(odd, c));
     }
-    split_row(weights.empty() ? ones.data() : weights.ptr<float>(z, y), 0.5F, columns, grid_.radius(even),
-              grid_.radius(odd));
+    if (grid_.weighted())
+      split_row(weights.ptr<float>(z, y), kRadiusPerWeight, columns, grid_.radius(even), grid_.radius(odd));
   });
   for (const Axis axis : {kPlanes, kRows}) {
     if (walls_[axis].empty()) continue;
@@ -91,37 +90,27 @@ GapSums VoxelSolver::certify(int planes, int rows) {
     });
   }
   const Kernels& kernel = kernels();
-  const auto repair = [&](int rounds) {
-    wavefront(grid_.extent(), rounds, [&](int /*round*/, HalfRow at) {
-      kernel.repair(grid_.run(at), grid_.geometry());
-      prescribe_border_fluxes(grid_, at);
-    });
-  };
-  const auto measure = [&] {
-    std::vector<GapSums> by_row(static_cast<std::size_t>(planes) * rows);
-    grid_.for_each_row(planes, rows, [&](int z, int y) {
-      for (const int parity : {0, 1})
-        by_row[z * rows + y] += kernel.measure(grid_.run({z, y, parity}), grid_.geometry());
+  std::vector<GapSums> by_run(std::size_t{2} * planes * rows);
+  return repair_and_measure(true, [&](int rounds) {
+    wavefront(grid_.extent(), rounds + 1, [&](int round, HalfRow at) {
+      if (round < rounds) {
+        kernel.repair(grid_.run(at), grid_.geometry());
+        prescribe_border_fluxes(grid_, at);
+      } else if (at.z < planes && at.y < rows) {
+        (by_run[(static_cast<std::size_t>(at.z) * rows + at.y) * 2 + at.parity] = {}) +=
+            kernel.measure(grid_.run(at), grid_.geometry());
+      }
     });
     GapSums sums;
-    for (const GapSums& row : by_row) sums += row;
+    for (const GapSums& run : by_run) sums += run;
     return sums;
-  };
-  return repair_and_measure(repair, measure);
+  });
 }
 
 void VoxelSolver::write_means(std::vector<cv::Mat>& means) {
   grid_.for_each_row(means[0].size[0], means[0].size[1], [&](int z, int y) {
-    for (int c = 0; c < grid_.model().channels; ++c) {
-      const float factor = 1 / grid_.model().channel_weight[c];
-      for (const int parity : {0, 1}) {
-        const HalfRow at{z, y, parity};
-        float* half = grid_.means(at, c);
-        voxel_means(grid_, at, c, half);
-        float* row = means[c].ptr<float>(z, y) + parity;
-        for (int i = 0, count = grid_.count(parity); i < count; ++i) row[2 * i] = factor * half[i];
-      }
-    }
+    for (int c = 0; c < grid_.model().channels; ++c)
+      voxel_means_of_row(grid_, z, y, c, 1 / grid_.model().channel_weight[c], means[c].ptr<float>(z, y));
   });
 }
 

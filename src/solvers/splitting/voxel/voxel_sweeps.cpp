@@ -12,6 +12,7 @@ namespace {
 /// A face on the border lacks one of its tetrahedra. A closed one leaves the wave as it is. An open one
 /// answers with the prescribed flux, over a round trip of the given impedance.
 void answer_at_open_borders(VoxelGrid& grid, HalfRow at, float round_trip) {
+  if (at.z > 0 && at.y > 0) return;
   for (const Axis axis : {kPlanes, kRows}) {
     if (grid.outflow(axis, 0, at, 0) == nullptr) continue;
     for (int c = 0; c < grid.model().channels; ++c) {
@@ -24,32 +25,57 @@ void answer_at_open_borders(VoxelGrid& grid, HalfRow at, float round_trip) {
   }
 }
 
-/// See Advance. The change is that of the voxels' means.
-double advance_voxels(VoxelGrid& grid, int first_sweep, int sweeps, bool measures) {
-  const auto [planes, rows, columns] = grid.extent();
-  std::vector<VoxelStep> steps;
-  for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep)
-    steps.push_back({impedance_of(grid, sweep), impedance_of(grid, sweep + 1)});
-  std::vector<float> changes(measures ? 2 * planes * rows : 0);
-  const Kernels& kernel = kernels();
-  wavefront(grid.extent(), sweeps, [&, rows = rows](int sweep, HalfRow at) {
-    const VoxelStep step = steps[sweep];
-    if (!at.red()) answer_at_open_borders(grid, at, 2 * step.impedance);
-    const bool last = measures && sweep == sweeps - 1;
-    const float change =
-        kernel.sweep(grid.run(at), grid.geometry(), step, last ? grid.means(at, 0) : nullptr);
-    if (last) changes[2 * (at.z * rows + at.y) + at.parity] = change;
-    if (at.red()) answer_at_open_borders(grid, at, step.impedance + step.next_impedance);
-  });
-  return std::accumulate(changes.begin(), changes.end(), 0.0) /
-         (1.0 * planes * rows * columns * grid.model().channels);
+class VoxelSweeper {
+ public:
+  explicit VoxelSweeper(VoxelGrid& grid)
+      : grid_(grid),
+        changes_(std::size_t{2} * grid.extent()[kPlanes] * grid.extent()[kRows]),
+        run_length_(grid.line_length() * grid.model().channels),
+        residuals_(changes_.size() * run_length_) {}
+
+  /// See Advance. The change is that of the centres.
+  double advance(int first_sweep, int sweeps, bool measures) {
+    std::vector<VoxelStep> steps;
+    for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep)
+      steps.push_back({impedance_of(grid_, sweep), impedance_of(grid_, sweep + 1)});
+    wavefront(grid_.extent(), sweeps,
+              [&](int sweep, HalfRow at) { visit(steps[sweep], at, measures && sweep == sweeps - 1); });
+    measured_ = measured_ || measures;
+    const auto [planes, rows, columns] = grid_.extent();
+    return std::accumulate(changes_.begin(), changes_.end(), 0.0) /
+           (1.0 * planes * rows * columns * grid_.model().channels);
+  }
+
+ private:
+  void visit(VoxelStep step, HalfRow at, bool measures) {
+    const std::size_t number =
+        (static_cast<std::size_t>(at.z) * grid_.extent()[kRows] + at.y) * 2 + at.parity;
+    float* residuals = measures ? &residuals_[number * run_length_] : nullptr;
+    if (measures && !measured_) std::fill_n(residuals, run_length_, 0.0F);
+    if (!at.red()) answer_at_open_borders(grid_, at, 2 * step.impedance);
+    changes_[number] = kernels_.sweep(grid_.run(at), grid_.geometry(), step, residuals);
+    if (at.red()) answer_at_open_borders(grid_, at, step.impedance + step.next_impedance);
+  }
+
+  VoxelGrid& grid_;
+  const Kernels& kernels_ = kernels();
+  std::vector<float> changes_;
+  std::size_t run_length_;
+  runtime::Array<float> residuals_;
+  bool measured_ = false;
+};
+
+SolveOutcome iterate_on_voxels(VoxelGrid& grid, const SweepRule& rule) {
+  VoxelSweeper sweeper(grid);
+  return iterate(grid.model().alpha, rule, std::bind_front(&VoxelSweeper::advance, &sweeper));
 }
 
-void finish_sweeps(VoxelGrid& grid, float impedance) {
+void settle_voxel_grid(VoxelGrid& grid, float impedance) {
+  grid.add_fluxes();
   const Kernels& kernel = kernels();
   wavefront(grid.extent(), 1, [&](int /*sweep*/, HalfRow at) {
     if (!at.red()) answer_at_open_borders(grid, at, 2 * impedance);
-    kernel.finish(grid.run(at), grid.geometry(), impedance);
+    kernel.settle(grid.run(at), grid.geometry(), impedance);
     // The wave is then the value. (A black voxel's is half way there, which only the certificate sees.)
     if (at.red()) answer_at_open_borders(grid, at, impedance);
     prescribe_border_fluxes(grid, at);
@@ -65,9 +91,8 @@ float impedance_of(const VoxelGrid& grid, int sweep) {
 }
 
 SolveOutcome sweep_voxel_grid(VoxelGrid& grid, const SweepRule& rule) {
-  const SolveOutcome outcome =
-      iterate(grid.model().alpha, rule, std::bind_front(advance_voxels, std::ref(grid)));
-  finish_sweeps(grid, impedance_of(grid, outcome.iterations));
+  const SolveOutcome outcome = iterate_on_voxels(grid, rule);
+  settle_voxel_grid(grid, impedance_of(grid, outcome.iterations));
   return outcome;
 }
 
@@ -78,6 +103,7 @@ void prescribe_border_fluxes(VoxelGrid& grid, HalfRow at) {
   for (int c = 0; c < grid.model().channels; ++c) {
     for (const int face : {0, 1}) {
       for (const Axis axis : {kPlanes, kRows}) {
+        if (index[axis] > 0 && index[axis] < grid.extent()[axis] - 1) continue;
         float* first = grid.square(VoxelGrid::kFluxes, axis, face, at, c);
         if (const float* outflow = grid.outflow(axis, face, at, c)) {
           std::transform(outflow, outflow + count, first, [=](float flux) { return sign * flux; });

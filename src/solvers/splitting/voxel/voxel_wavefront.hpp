@@ -14,15 +14,15 @@ namespace tvdenoise::solvers::voxel {
 /// show.
 template <class Visit>
 void wavefront(const Extent& extent, int sweeps, Visit&& visit) {
-  // Of a band's plane. The ten planes that are in work at once then stay in the last-level cache.
-  constexpr int kBandVoxels = 8192;
+  // Of a band's plane. The ten planes that are in work at once should stay near the core.
+  constexpr int kBandVoxels = 2048;
   const int planes = extent[kPlanes];
   const int rows = extent[kRows];
   const int turns = 2 * sweeps;
   const int least_rows = std::max(2 * turns, 8);
   const int threads = runtime::thread_count();
-  const int for_cache = rows / std::max(2 * least_rows, kBandVoxels / extent[kColumns]);
-  const int bands = std::max(1, std::min(rows / least_rows, (for_cache / threads + 1) * threads));
+  const int for_cache = rows / std::max(least_rows, kBandVoxels / extent[kColumns]);
+  const int bands = std::max(1, std::min(rows / least_rows, (for_cache + threads - 1) / threads * threads));
   const auto border = [&](int band) { return static_cast<int>(static_cast<long>(rows) * band / bands); };
 
   const auto march = [&](auto first_row, auto last_row) {
@@ -34,13 +34,19 @@ void wavefront(const Extent& extent, int sweeps, Visit&& visit) {
       }
     }
   };
+  if (bands == 1) return march([](int /*turn*/) { return 0; }, [=](int /*turn*/) { return rows; });
   runtime::parallel_for(bands, [&](int band) {
-    march([begin = border(band)](int turn) { return begin == 0 ? 0 : begin + turn; },
-          [&, end = border(band + 1)](int turn) { return end == rows ? end : end - turn; });
+    march([begin = border(band)](int turn) { return begin + turn; },
+          [end = border(band + 1)](int turn) { return end - turn; });
   });
-  runtime::parallel_for(bands - 1, [&](int wedge) {
-    const int middle = border(wedge + 1);
-    march([=](int turn) { return middle - turn; }, [=](int turn) { return middle + turn; });
+  // The half wedges at the two ends make one task, so that there are as many as bands.
+  runtime::parallel_for(bands, [&](int wedge) {
+    const auto march_round = [&](int middle) {
+      march([=](int turn) { return std::max(0, middle - turn); },
+            [=](int turn) { return std::min(rows, middle + turn); });
+    };
+    march_round(border(wedge));
+    if (wedge == 0) march_round(rows);
   });
 }
 

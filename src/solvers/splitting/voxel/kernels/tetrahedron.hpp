@@ -14,7 +14,7 @@ using namespace runtime;  // lanes.hpp
 constexpr float kLeastLength = 1e-18F;
 constexpr float kLeastSquare = kLeastLength * kLeastLength;
 
-/// A corner has its outer faces first, by axis. The centre has one face for each corner.
+/// In the order of FaceOffsets.
 struct Faces {
   Floats face[4];
 };
@@ -22,6 +22,11 @@ struct Faces {
 struct Spatial {
   Floats axis[kAxes];
 };
+
+template <class Number>
+inline Faces for_faces(Number number) {
+  return {{number(0), number(1), number(2), number(3)}};
+}
 
 inline Floats total(const Faces& faces) {
   return (faces.face[0] + faces.face[1]) + (faces.face[2] + faces.face[3]);
@@ -41,6 +46,11 @@ inline Spatial operator*(const Spatial& vector, Floats factor) {
 
 inline Spatial operator*(const Spatial& a, const Spatial& b) {
   return {{a.axis[0] * b.axis[0], a.axis[1] * b.axis[1], a.axis[2] * b.axis[2]}};
+}
+
+inline Spatial scaled(const Spatial& vector, const float* by_axis, float factor = 1) {
+  return {{vector.axis[0] * (factor * by_axis[0]), vector.axis[1] * (factor * by_axis[1]),
+           vector.axis[2] * (factor * by_axis[2])}};
 }
 
 inline Spatial corner_differences(const Faces& u) {
@@ -87,6 +97,16 @@ struct Corner {
     };
     return corner_fluxes({{across(0), across(1), across(2)}}, mean);
   }
+
+  /// e, and the P that belongs to some outward fluxes, along the voxel's own axes.
+  [[nodiscard]] Spatial plain_gradient(const Faces& values) const {
+    return scaled(corner_differences(values), geometry.inverse_spacing);
+  }
+  [[nodiscard]] Spatial plain_dual(const Faces& outflow) const {
+    const Floats mean = 0.25F * total(outflow);
+    return scaled({{mean - outflow.face[0], mean - outflow.face[1], mean - outflow.face[2]}},
+                  geometry.spacing);
+  }
 };
 
 struct Centre {
@@ -94,23 +114,18 @@ struct Centre {
   const Geometry& geometry;
 
   [[nodiscard]] float stiffness(int i) const { return geometry.centre_stiffness[i]; }
-  [[nodiscard]] Spatial gradient(const Faces& values) const { return spaced(centre_differences(values)); }
-  [[nodiscard]] Faces fluxes(const Spatial& p, Floats mean) const { return centre_fluxes(spaced(p), mean); }
+  [[nodiscard]] Spatial gradient(const Faces& values) const {
+    return scaled(centre_differences(values), geometry.inverse_spacing);
+  }
+  [[nodiscard]] Faces fluxes(const Spatial& p, Floats mean) const {
+    return centre_fluxes(scaled(p, geometry.inverse_spacing), mean);
+  }
 
-  [[nodiscard]] Spatial spaced(const Spatial& v) const {
-    const float* inverse = geometry.inverse_spacing;
-    return {{v.axis[0] * inverse[0], v.axis[1] * inverse[1], v.axis[2] * inverse[2]}};
+  [[nodiscard]] Spatial plain_gradient(const Faces& values) const { return gradient(values); }
+  [[nodiscard]] Spatial plain_dual(const Faces& outflow) const {
+    return scaled(centre_differences(outflow), geometry.spacing, 0.25F);
   }
 };
-
-/// The P that belongs to these outward fluxes.
-template <class Shape>
-inline Spatial dual_vector(const Shape& shape, const Faces& fluxes) {
-  Spatial p = shape.gradient(fluxes);
-#pragma GCC unroll 3
-  for (int i = 0; i < kAxes; ++i) p.axis[i] *= 1 / shape.stiffness(i);
-  return p;
-}
 
 }  // namespace
 }  // namespace tvdenoise::solvers::voxel

@@ -5,263 +5,233 @@
 namespace tvdenoise::solvers::voxel {
 namespace {
 
-/// Below 1 it damps the waves that would run to and fro in flat regions. It acts on the inner faces alone,
-/// where both waves are at hand, so that a face needs to store only one.
-constexpr float kInnerRelaxation = 0.8F;
-
-/// The lines are too many and too short for the processor to foresee.
-inline Floats load_and_prefetch(const VoxelRun& run, const float* from) {
-  __builtin_prefetch(from + run.ahead);
-  return load(from);
-}
-
-inline Faces load_corner(const VoxelRun& run, int k, std::ptrdiff_t at) {
-  const auto face = [&](const float* line) { return load_and_prefetch(run, line + at); };
-  return {{face(run.outer[k][0]), face(run.outer[k][1]), face(run.outer[k][2]), face(run.inner[k])}};
-}
-
-inline Faces load_centre(const VoxelRun& run, std::ptrdiff_t at) {
-  return {
-      {load(run.inner[0] + at), load(run.inner[1] + at), load(run.inner[2] + at), load(run.inner[3] + at)}};
-}
-
-/// The sign that makes the stored flux of an outer face an outward one.
-inline float outward_sign(const VoxelRun& run) {
-  return run.red ? 1 : -1;
-}
-
-inline Faces corner_outflow(const VoxelRun& run, int k, std::ptrdiff_t at) {
-  Faces flux = load_corner(run, k, at + run.to_fluxes);
-  for (int axis = 0; axis < kAxes; ++axis) flux.face[axis] *= outward_sign(run);
-  return flux;
-}
-
-inline Faces centre_outflow(const VoxelRun& run, std::ptrdiff_t at) {
-  Faces flux = load_centre(run, at + run.to_fluxes);
-  for (Floats& face : flux.face) face = -face;
-  return flux;
-}
-
-template <int Channels>
-struct ChannelCount {};
-
-/// Calls `body(channels, corner, centre)`, with the first as a type.
-template <class Body>
-auto with_shapes(const VoxelRun& run, const Geometry& geometry, Body body) {
-  const auto with_channels = [&](auto corner, auto centre) {
-    return run.channels == 1 ? body(ChannelCount<1>{}, corner, centre)
-                             : body(ChannelCount<3>{}, corner, centre);
-  };
-  return geometry.cubic ? with_channels(CubeCorner{}, CubeCentre{})
-                        : with_channels(Corner{geometry}, Centre{geometry});
-}
-
-/// The turn of some tetrahedra of one kind. It gives Z F on each face: the wave that came less the new value.
-template <class Shape, int Channels>
-class Turn {
+/// One layer's numbers on the faces of one tetrahedron of each voxel in a run.
+class FaceLines {
  public:
-  Turn(const Shape& shape, const VoxelRun& run, float impedance) : shape_(shape) {
-    for (int c = 0; c < Channels; ++c) {
-      const float pull = run.alpha * run.share[c] * Shape::kVolume * impedance;
-      gain_[c] = pull / (4 + pull);
-    }
+  FaceLines(const VoxelRun& run, float* layer, int tetrahedron) : stride_(run.face_stride) {
+    unrolled<4>([&](int f) { line_[f] = layer + run.faces->offset[tetrahedron][f]; });
   }
 
-  /// Adds their part of the voxel's mean, less the data, to `means`.
-  template <int Count>
-  void operator()(const Faces (&in)[Count][Channels], const Floats (&data)[Channels], Floats reach,
-                  Floats presence, Faces (&drop)[Count][Channels], Floats (&means)[Channels]) const {
-    Floats mean_drop[Count][Channels];
-    unrolled<Count>([&](int t) {
-      unrolled<Channels>([&](int c) {
-        const Floats miss = 0.25F * total(in[t][c]) - data[c];
-        mean_drop[t][c] = gain_[c] * presence * miss;
-        means[c] += Shape::kVolume * (1 - gain_[c]) * miss;
-      });
-    });
-    shrink(shape_, in, reach, mean_drop, drop);
+  [[nodiscard]] Faces load(int i, int c) const {
+    return for_faces([&](int f) { return runtime::load(line_[f] + c * stride_ + i); });
+  }
+
+  void store(int i, int c, const Faces& faces) const {
+    unrolled<4>([&](int f) { runtime::store(line_[f] + c * stride_ + i, faces.face[f]); });
   }
 
  private:
-  Shape shape_;
-  float gain_[Channels];
+  float* line_[4];
+  std::ptrdiff_t stride_;
 };
 
-/// The corners have their turn, and then the centre. `outer(face, in, drop)` and
-/// `inner(face, in, corner's drop, centre's drop)` store the outcome. The structs are passed by value so that
-/// stores cannot alias them.
-template <bool Measures, int Channels, class CornerShape, class CentreShape, class Outer, class Inner>
-[[gnu::flatten]] float take_turns(ChannelCount<Channels> /*channels*/, const CornerShape corner_shape,
-                                  const CentreShape centre_shape, const VoxelRun run, float impedance,
-                                  float* means, Outer outer, Inner inner) {
-  const Turn<CornerShape, Channels> corners(corner_shape, run, impedance);
-  const Turn<CentreShape, Channels> centre(centre_shape, run, impedance);
-  Floats change{};
-  for (int i = 0; i < run.count; i += kLanes) {
-    const Floats reach = impedance * load_and_prefetch(run, run.radius + i) + kLeastLength;
-    const Floats presence = load(run.presence + i);
-    Floats data[Channels], mean[Channels];
-    Faces in[kCorners][Channels], drop[kCorners][Channels], to_centre[1][Channels], centre_drop[1][Channels];
-    unrolled<Channels>([&](int c) {
-      mean[c] = data[c] = load_and_prefetch(run, run.data + c * run.stride + i);
-      unrolled<kCorners>([&](int k) { in[k][c] = load_corner(run, k, c * run.stride + i); });
-    });
-    corners(in, data, reach, presence, drop, mean);
-    unrolled<kCorners>([&](int k) {
-      unrolled<Channels>([&](int c) {
-        unrolled<kAxes>([&](int axis) {
-          float* face = run.outer[k][axis] + c * run.stride + i;
-          outer(face, load(face), drop[k][c].face[axis]);
-        });
-        to_centre[0][c].face[k] = in[k][c].face[3] - 2 * drop[k][c].face[3];
-      });
-    });
-    centre(to_centre, data, reach, presence, centre_drop, mean);
-    unrolled<Channels>([&](int c) {
-      const std::ptrdiff_t at = c * run.stride + i;
-      unrolled<kCorners>([&](int k) {
-        inner(run.inner[k] + at, to_centre[0][c].face[k], drop[k][c].face[3], centre_drop[0][c].face[k]);
-      });
-      if constexpr (Measures) {
-        const Floats moved = mean[c] - load_and_prefetch(run, means + at);
-        store(means + at, mean[c]);
-        change += run.share[c] * presence * moved * moved;
-      }
-    });
-  }
-  return Measures ? sum(change) : 0;
+/// Which faces of a tetrahedron it is the first to visit in a sweep. A stored flux is the one out of that.
+struct Order {
+  bool first_on_outer;  ///< The first three.
+  bool first_on_inner;
+
+  [[nodiscard]] bool first(int face) const { return face < kAxes ? first_on_outer : first_on_inner; }
+  [[nodiscard]] float outward(int face) const { return first(face) ? 1 : -1; }
+};
+
+inline Faces outflow(const FaceLines& fluxes, Order order, int i, int c) {
+  const Faces stored = fluxes.load(i, c);
+  return for_faces([&](int f) { return order.outward(f) * stored.face[f]; });
 }
 
-float sweep_voxels(const VoxelRun& run, const Geometry& geometry, VoxelStep step, float* means) {
-  // A wave leaves with the impedance of the turn that it goes to.
-  const float round_trip = 1 + step.next_impedance / step.impedance;
-  const auto outer = [gain = run.red ? 2 : round_trip](float* face, Floats in, Floats drop) {
-    store(face, in - gain * drop);
+/// Calls `body<Channels>(shape, tetrahedron, order)` for the corners and then the centre.
+template <class CornerShape, class CentreShape, class Body>
+void for_each_tetrahedron(const VoxelRun& run, CornerShape corner, CentreShape centre, Body body) {
+  const auto with_channels = [&]<int Channels> {
+    for (int k = 0; k < kCorners; ++k) body.template operator()<Channels>(corner, k, Order{run.red, true});
+    body.template operator()<Channels>(centre, kCorners, Order{false, false});
   };
-  const auto inner = [kept = (1 - kInnerRelaxation) * round_trip, gain = kInnerRelaxation * round_trip](
-                         float* face, Floats in, Floats corner_drop, Floats centre_drop) {
-    store(face, in + kept * corner_drop - gain * centre_drop);
-  };
-  return with_shapes(run, geometry, [&](auto... shapes) {
-    return means == nullptr ? take_turns<false>(shapes..., run, step.impedance, means, outer, inner)
-                            : take_turns<true>(shapes..., run, step.impedance, means, outer, inner);
-  });
+  run.channels == 1 ? with_channels.template operator()<1>() : with_channels.template operator()<3>();
 }
 
-void finish_voxels(const VoxelRun& run, const Geometry& geometry, float impedance) {
-  const auto settle = [to_fluxes = run.to_fluxes, admittance = 1 / impedance](
-                          float* face, Floats in, Floats first_drop, Floats second_drop) {
-    const Floats drop = 0.5F * (first_drop - second_drop);
-    store(face, in + drop);
-    store(face + to_fluxes, drop * admittance);
-  };
-  // A red voxel leaves its drop where the flux will be, for the black one to settle the face.
-  const auto outer = [settle, red = run.red, to_fluxes = run.to_fluxes](float* face, Floats in, Floats drop) {
-    if (!red) return settle(face, in, load(face + to_fluxes), drop);
-    store(face, in - 2 * drop);
-    store(face + to_fluxes, drop);
-  };
-  with_shapes(run, geometry,
-              [&](auto... shapes) { take_turns<false>(shapes..., run, impedance, nullptr, outer, settle); });
-}
-
-/// Moves the fluxes towards the nearest admissible ones with the same sum. Going a little further
-/// lets few rounds finish the job.
-template <class Shape, int Count, int Channels>
-inline void push_inside(const Shape& shape, Floats radius, Faces (&flux)[Count][Channels]) {
-  constexpr float kOverRelaxation = 1.4F;
-  Floats mean[Count][Channels];
-  Faces nearest[Count][Channels];
-  unrolled<Count>([&](int t) { unrolled<Channels>([&](int c) { mean[t][c] = 0.25F * total(flux[t][c]); }); });
-  shrink(shape, flux, radius + kLeastLength, mean, nearest);
-  const Floats push = radius > 0 ? all(kOverRelaxation) : Floats{};
-  unrolled<Count>([&](int t) {
-    unrolled<Channels>([&](int c) {
-      unrolled<4>([&](int f) { flux[t][c].face[f] += push * (nearest[t][c].face[f] - flux[t][c].face[f]); });
-    });
-  });
-}
-
-template <int Channels, class CornerShape, class CentreShape>
-[[gnu::flatten]] void repair_run(ChannelCount<Channels> /*channels*/, const CornerShape corner,
-                                 const CentreShape centre, const VoxelRun run) {
-  const float sign = outward_sign(run);
-  for (int i = 0; i < run.count; i += kLanes) {
-    const Floats radius = load_and_prefetch(run, run.radius + i);
-    Faces flux[kCorners][Channels], into_centre[1][Channels];
-    unrolled<kCorners>([&](int k) {
-      unrolled<Channels>([&](int c) { flux[k][c] = corner_outflow(run, k, c * run.stride + i); });
-    });
-    push_inside(corner, radius, flux);
-    unrolled<kCorners>([&](int k) {
-      unrolled<Channels>([&](int c) {
-        unrolled<kAxes>([&](int axis) {
-          store(run.outer[k][axis] + run.to_fluxes + c * run.stride + i, sign * flux[k][c].face[axis]);
-        });
-        into_centre[0][c].face[k] = flux[k][c].face[3];
-      });
-    });
-    push_inside(centre, radius, into_centre);
-    unrolled<kCorners>([&](int k) {
-      unrolled<Channels>([&](int c) {
-        store(run.inner[k] + run.to_fluxes + c * run.stride + i, into_centre[0][c].face[k]);
-      });
-    });
-  }
+template <class Body>
+void for_each_tetrahedron(const VoxelRun& run, const Geometry& geometry, Body body) {
+  if (geometry.cubic) return for_each_tetrahedron(run, CubeCorner{}, CubeCentre{}, body);
+  for_each_tetrahedron(run, Corner{geometry}, Centre{geometry}, body);
 }
 
 template <int Channels>
-[[gnu::flatten]] RunSums measure_run(const VoxelRun run, const Geometry geometry) {
-  Floats slack{}, variation{}, residual{}, dual_data{}, overshoot{};
-  for (int i = 0; i < run.count; i += kLanes) {
-    const Floats radius = load_and_prefetch(run, run.radius + i);
-    const Floats presence = load(run.presence + i);
-    Floats longest{};
-    const auto add = [&](auto shape, auto values_at, auto fluxes_at) {
-      Floats gradient_squared{}, dual_squared{}, pairing{};
-      for (int c = 0; c < Channels; ++c) {
-        const std::ptrdiff_t at = c * run.stride + i;
-        const Faces values = values_at(at);
-        const Faces fluxes = fluxes_at(at);
-        const Spatial e = shape.gradient(values);
-        const Spatial dual = dual_vector(shape, fluxes);
-        gradient_squared += dot(e, e);
-        dual_squared += dot(dual, dual);
-        pairing += dot(e, dual);
-        const Floats y = total(fluxes) * (1 / (run.alpha * run.share[c] * shape.kVolume));
-        const Floats miss = 0.25F * total(values) - load_and_prefetch(run, run.data + at) - y;
-        const Floats weight = run.share[c] * shape.kVolume * presence;
-        residual += weight * miss * miss;
-        dual_data += weight * y * y;
-      }
-      const Floats local_variation = radius * root(gradient_squared);
-      variation += local_variation;
-      slack += local_variation - presence * pairing;
-      longest = max(longest, dual_squared);
-    };
-    unrolled<kCorners>([&](int k) {
-      add(
-          Corner{geometry}, [&](std::ptrdiff_t at) { return load_corner(run, k, at); },
-          [&](std::ptrdiff_t at) { return corner_outflow(run, k, at); });
-    });
-    add(
-        Centre{geometry}, [&](std::ptrdiff_t at) { return load_centre(run, at); },
-        [&](std::ptrdiff_t at) { return centre_outflow(run, at); });
-    overshoot = max(overshoot, presence > 0 ? longest / (radius * radius) : Floats{});
+constexpr int kTogether = Channels == 1 ? 2 : 1;
+
+/// Calls `end(i, channel, waves, drop, residual)` with Z F on each face, which is the wave that came less the
+/// new value, and with Pi_h u - g.
+template <int Channels, class Shape, class End>
+inline void take_turns(const Shape& shape, const VoxelRun& run, const FaceLines& waves, float impedance,
+                       End end) {
+  float gain[Channels];
+  for (int c = 0; c < Channels; ++c) {
+    const float pull = run.alpha * run.share[c] * Shape::kVolume * impedance;
+    gain[c] = pull / (4 + pull);
   }
-  return {sum(slack), sum(variation), sum(residual), sum(dual_data), largest(root(overshoot))};
+  in_vector_groups<kTogether<Channels>>(run.count, [&]<int Vectors>(int first) {
+    shrink<Vectors, Channels>(
+        shape, [&](int v, int c) { return waves.load(first + v * kLanes, c); },
+        [&](int v) { return impedance * load(run.radius + first + v * kLanes) + kLeastLength; },
+        [&](int v, int c, const Faces& in, Floats level, auto drop) {
+          const int i = first + v * kLanes;
+          const Floats miss = level - load(run.data + c * run.data_stride + i);
+          end(i, c, in, drop(gain[c] * load(run.presence + i) * miss), (1 - gain[c]) * miss);
+        });
+  });
+}
+
+// The structs are passed by value so that stores cannot alias them.
+
+template <int Channels, bool Measures, class Shape>
+[[gnu::flatten, gnu::noinline]] float sweep_run(const Shape shape, const VoxelRun run, int tetrahedron,
+                                                Order order, VoxelStep step, float* residuals) {
+  const FaceLines waves(run, run.values, tetrahedron);
+  // A wave leaves with the impedance of the turn that it goes to.
+  const float onward = 1 + step.next_impedance / step.impedance;
+  const float outer_trip = order.first_on_outer ? 2 : onward;
+  const float inner_trip = order.first_on_inner ? 2 : onward;
+  Floats change{};
+  take_turns<Channels>(shape, run, waves, step.impedance,
+                       [&](int i, int c, const Faces& in, const Faces& drop, Floats residual) {
+                         waves.store(i, c, for_faces([&](int f) {
+                                       return in.face[f] -
+                                              (f < kAxes ? outer_trip : inner_trip) * drop.face[f];
+                                     }));
+                         if constexpr (Measures) {
+                           const Floats moved = residual - load(residuals + c * run.data_stride + i);
+                           store(residuals + c * run.data_stride + i, residual);
+                           change += run.share[c] * load(run.presence + i) * moved * moved;
+                         }
+                       });
+  return Measures ? sum(change) : 0;
+}
+
+float sweep_voxels(const VoxelRun& run, const Geometry& geometry, VoxelStep step, float* residuals) {
+  float change = 0;
+  for_each_tetrahedron(
+      run, geometry, [&]<int Channels, class Shape>(Shape shape, int tetrahedron, Order order) {
+        if constexpr (Shape::kVolume == kCentreVolume) {
+          if (residuals != nullptr) {
+            change = sweep_run<Channels, true>(shape, run, tetrahedron, order, step, residuals);
+            return;
+          }
+        }
+        sweep_run<Channels, false>(shape, run, tetrahedron, order, step, nullptr);
+      });
+  return change;
+}
+
+/// The first tetrahedron on a face finds no flux, and leaves its own for the second to average.
+template <int Channels, class Shape>
+[[gnu::flatten, gnu::noinline]] void settle_run(const Shape shape, const VoxelRun run, int tetrahedron,
+                                                Order order, float impedance) {
+  const FaceLines waves(run, run.values, tetrahedron);
+  const FaceLines fluxes(run, run.fluxes, tetrahedron);
+  const float admittance = 1 / impedance;
+  take_turns<Channels>(
+      shape, run, waves, impedance,
+      [&](int i, int c, const Faces& in, const Faces& drop, Floats /*residual*/) {
+        const Faces earlier = fluxes.load(i, c);
+        const Faces flux = for_faces([&](int f) {
+          return 0.5F * earlier.face[f] + (order.first(f) ? admittance : -admittance / 2) * drop.face[f];
+        });
+        fluxes.store(i, c, flux);
+        waves.store(i, c, for_faces([&](int f) {
+                      return in.face[f] + (order.first(f) ? -2 * impedance : impedance) * flux.face[f];
+                    }));
+      });
+}
+
+void settle_voxels(const VoxelRun& run, const Geometry& geometry, float impedance) {
+  for_each_tetrahedron(run, geometry, [&]<int Channels>(auto shape, int tetrahedron, Order order) {
+    settle_run<Channels>(shape, run, tetrahedron, order, impedance);
+  });
+}
+
+/// Moves the fluxes towards the nearest admissible ones with the same sum.
+template <int Channels, class Shape>
+[[gnu::flatten, gnu::noinline]] void repair_run(const Shape shape, const VoxelRun run, int tetrahedron,
+                                                Order order) {
+  constexpr float kOverRelaxation = 1.4F;  // lands inside the ball, so that few rounds finish the job
+  const FaceLines fluxes(run, run.fluxes, tetrahedron);
+  in_vector_groups<kTogether<Channels>>(run.count, [&]<int Vectors>(int first) {
+    shrink<Vectors, Channels>(
+        shape, [&](int v, int c) { return outflow(fluxes, order, first + v * kLanes, c); },
+        [&](int v) { return load(run.radius + first + v * kLanes) + kLeastLength; },
+        [&](int v, int c, const Faces& flux, Floats level, auto nearest_with) {
+          const int i = first + v * kLanes;
+          const Faces nearest = nearest_with(level);
+          const Floats push = kOverRelaxation * load(run.presence + i);
+          fluxes.store(i, c, for_faces([&](int f) {
+                         return order.outward(f) * (flux.face[f] + push * (nearest.face[f] - flux.face[f]));
+                       }));
+        });
+  });
 }
 
 void repair_voxels(const VoxelRun& run, const Geometry& geometry) {
-  with_shapes(run, geometry, [&](auto... shapes) { repair_run(shapes..., run); });
+  for_each_tetrahedron(run, geometry, [&]<int Channels>(auto shape, int tetrahedron, Order order) {
+    repair_run<Channels>(shape, run, tetrahedron, order);
+  });
+}
+
+struct LaneSums {
+  Floats slack{}, variation{}, residual{}, dual_data{}, overshoot{};
+};
+
+template <int Channels, class Shape>
+[[gnu::flatten, gnu::noinline]] void measure_run(const Shape shape, const VoxelRun run, int tetrahedron,
+                                                 Order order, LaneSums& sums) {
+  const FaceLines values(run, run.values, tetrahedron);
+  const FaceLines fluxes(run, run.fluxes, tetrahedron);
+  LaneSums own = sums;
+  for (int i = 0; i < run.count; i += kLanes) {
+    const Floats radius = load(run.radius + i);
+    const Floats presence = load(run.presence + i);
+    Floats gradient_squared = all(-0.0F), dual_squared = all(-0.0F), pairing = all(-0.0F);
+    unrolled<Channels>([&](int c) {
+      const Faces value = values.load(i, c);
+      const Faces flux = outflow(fluxes, order, i, c);
+      const Spatial e = shape.plain_gradient(value);
+      const Spatial dual = shape.plain_dual(flux);
+      gradient_squared += dot(e, e);
+      dual_squared += dot(dual, dual);
+      pairing += dot(e, dual);
+      const Floats y = total(flux) * (1 / (run.alpha * run.share[c] * Shape::kVolume));
+      const Floats miss = 0.25F * total(value) - load(run.data + c * run.data_stride + i) - y;
+      const Floats weight = run.share[c] * Shape::kVolume * presence;
+      own.residual += weight * miss * miss;
+      own.dual_data += weight * y * y;
+    });
+    const Floats local_variation = radius * root(gradient_squared);
+    own.variation += local_variation;
+    own.slack += local_variation - presence * pairing;
+    own.overshoot = max(own.overshoot, presence > 0 ? dual_squared / (radius * radius) : Floats{});
+  }
+  sums = own;
 }
 
 RunSums measure_voxels(const VoxelRun& run, const Geometry& geometry) {
-  return (run.channels == 1 ? measure_run<1> : measure_run<3>)(run, geometry);
+  LaneSums sums;
+  for_each_tetrahedron(run, Corner{geometry}, Centre{geometry},
+                       [&]<int Channels>(auto shape, int tetrahedron, Order order) {
+                         measure_run<Channels>(shape, run, tetrahedron, order, sums);
+                       });
+  return {sum(sums.slack), sum(sums.variation), sum(sums.residual), sum(sums.dual_data),
+          largest(root(sums.overshoot))};
+}
+
+void voxel_means(const VoxelRun& run, int channel, float factor, float* means) {
+  for (int k = 0; k < kTetrahedra; ++k) {
+    const FaceLines values(run, run.values, k);
+    const float share = factor * (k < kCorners ? kCornerVolume : kCentreVolume) / 4;
+    for (int i = 0; i < run.count; i += kLanes)
+      store(means + i, (k == 0 ? Floats{} : load(means + i)) + share * total(values.load(i, channel)));
+  }
 }
 
 }  // namespace
 
-const Kernels TVDENOISE_KERNELS{sweep_voxels, finish_voxels, repair_voxels, measure_voxels};
+const Kernels TVDENOISE_KERNELS{sweep_voxels, settle_voxels, repair_voxels, measure_voxels, voxel_means};
 
 }  // namespace tvdenoise::solvers::voxel
