@@ -11,7 +11,7 @@ namespace tvdenoise::imaging {
 /// In units of sigma: a larger one moves the edge weights out of their linear range, and biases alpha.
 constexpr double kNudge = 0.05;
 /// Also in units of sigma. The two halves of a solve err alike, so this can be loose.
-constexpr double kRiskTolerance = 0.04;
+constexpr double kRiskTolerance = 0.024;
 /// Of the data's range, for an image that is all but clean; see SweepRule.
 constexpr double kRiskFallback = 1.0 / 255;
 constexpr int kMostRiskSweeps = 200;

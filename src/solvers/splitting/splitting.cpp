@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <cmath>
+#include <opencv2/core.hpp>
 #include <utility>
 
 namespace tvdenoise::solvers {
@@ -39,7 +40,8 @@ int window_length(int done) {
 /// The error falls like a power of the sweep count. Two windows give the power, and the last one the rest.
 class ErrorLaw {
  public:
-  ErrorLaw(const Window& earlier, const Window& last) : end_(last.end + kSweepOffset) {
+  ErrorLaw(const Window& earlier, const Window& last, double first_power)
+      : end_(last.end + kSweepOffset), power_(first_power) {
     constexpr double kLeastPower = 0.7;
     constexpr double kMostPower = 2;
     if (last.change == 0) return;
@@ -57,7 +59,7 @@ class ErrorLaw {
 
  private:
   double end_;
-  double power_ = 1.7;  // typical of the first sweeps
+  double power_;
   double error_ = 0;
 };
 
@@ -73,6 +75,12 @@ double trusted_share(double alpha, int done) {
 
 double Model::weakest_alpha() const {
   return alpha / *std::max_element(channel_weight.begin(), channel_weight.begin() + channels);
+}
+
+Model Model::with_weights(cv::InputArray weights) const {
+  Model weighted = *this;
+  if (!weights.empty()) cv::minMaxIdx(weights, nullptr, &weighted.heaviest_weight);
+  return weighted;
 }
 
 TriangleRun Model::run() const {
@@ -104,7 +112,7 @@ bool is_opening_sweep(int sweep) {
   return sweep < kOpeningSweeps;
 }
 
-SolveOutcome iterate(double alpha, const SweepRule& rule, const Advance& advance) {
+SolveOutcome iterate(const Model& model, const SweepRule& rule, const Advance& advance) {
   const bool may_stop = rule.max_iterations > kSweepsPerPass;  // one window tells nothing
   Window last;
   double progress = 0;
@@ -118,11 +126,11 @@ SolveOutcome iterate(double alpha, const SweepRule& rule, const Advance& advance
     }
     const Window earlier = std::exchange(last, window);
     if (window.begin == 0) continue;
-    const ErrorLaw law(earlier, window);
+    const ErrorLaw law(earlier, window, rule.first_power);
     const double tolerance =
         std::max(rule.tolerance, done < kSweepsBeforeFallback ? 0 : rule.fallback_tolerance);
-    const double needed =
-        std::max<double>(law.sweeps_to_reach(trusted_share(alpha, done) * tolerance), least_sweeps(alpha));
+    const double share = trusted_share(model.alpha / std::max(1.0, model.heaviest_weight), done);
+    const double needed = std::max<double>(law.sweeps_to_reach(share * tolerance), least_sweeps(model.alpha));
     // The law is trusted for one more pass, which saves its measurement and the sweeps to the window's end.
     if (needed <= std::min(done + kSweepsPerPass, rule.max_iterations)) {
       const int rest = static_cast<int>(needed) - done;

@@ -3,6 +3,7 @@
 #include <array>
 
 #include <functional>
+#include <opencv2/core/mat.hpp>
 #include <vector>
 
 #include "solvers/splitting/kernels.hpp"
@@ -17,6 +18,10 @@ struct Model {
   double alpha = 1;
   int channels = 1;  ///< 1 or 3.
   std::array<float, kMostChannels> channel_weight{1, 1, 1};
+  double heaviest_weight = 1;  ///< The largest w_T, which a solver fills in.
+
+  /// With that set from the weights, if there are any.
+  [[nodiscard]] Model with_weights(cv::InputArray weights) const;
 
   /// alpha / W_c for the channel that is smoothed hardest. Plateaus are about its inverse wide.
   [[nodiscard]] double weakest_alpha() const;
@@ -36,6 +41,8 @@ struct SweepRule {
   std::function<void(double)> checkpoint;
   /// A wider tolerance that will do once the sweeps are many.
   double fallback_tolerance = 0;
+  /// The power of the sweep count by which the error is taken to fall, until that can be measured.
+  double first_power = 1.7;
 
   /// For the mesh that goes first. It refers to this rule.
   [[nodiscard]] SweepRule for_coarser_mesh(double weakest_alpha) const;
@@ -71,7 +78,7 @@ constexpr float kDamping = 0.05F;
 using Advance = std::function<double(int, int, bool)>;
 
 /// Advances until the rule is met.
-SolveOutcome iterate(double alpha, const SweepRule& rule, const Advance& advance);
+SolveOutcome iterate(const Model& model, const SweepRule& rule, const Advance& advance);
 
 /// What two strips of an image agree on along the line between them, per channel and pixel column, for W u.
 struct Seam {

@@ -189,6 +189,42 @@ TEST_CASE("both solvers agree, and their certificates stay true and of use, with
   }
 }
 
+TEST_CASE("the pixel certificate keeps closing in on the minimiser") {
+  // Waves that nothing damps leave the pixel means alone, and show only here.
+  const cv::Size size(48, 40);
+  const auto bound_after = [&](int sweeps) {
+    PixelSolver solver(noisy_channels(size, 1), {}, {10});
+    solver.solve({0, sweeps, {}});
+    return solver.certify(size.height).distance_bound(10) / std::sqrt(size.area());
+  };
+  CHECK(bound_after(200) < 0.3 * kGreyLevel);
+  CHECK(bound_after(200) < bound_after(12) / 8);
+}
+
+TEST_CASE("on an error that falls by a power, the sweeps stop within the tolerance and not long after") {
+  for (const double power : {1.0, 1.7, 2.0}) {
+    for (const double tolerance : {1e-2, 2e-3, 5e-4}) {
+      CAPTURE(power);
+      CAPTURE(tolerance);
+      const auto error_after = [=](int sweeps) { return 0.3 * std::pow(3.0 + sweeps, -power); };
+      int done = 0;
+      int measured = 0;
+      const Advance advance = [&](int first, int sweeps, bool measures) {
+        CHECK(first == std::exchange(done, first + sweeps));
+        return measures ? std::pow(error_after(std::exchange(measured, done)) - error_after(done), 2) : 0;
+      };
+      const SolveOutcome outcome = iterate({6}, {tolerance, 1000, {}, 0, power}, advance);
+      CHECK(outcome.converged);
+      CHECK(outcome.iterations == done);
+      CHECK(error_after(done) < 1.2 * tolerance);
+      if (done > 12) CHECK(error_after(done) > 0.7 * tolerance);
+
+      const int limit = std::exchange(done, measured = 0) - 1;
+      CHECK(iterate({6}, {tolerance, limit, {}, 0, power}, advance).iterations <= limit);
+    }
+  }
+}
+
 TEST_CASE("every instruction set gives the scalar result") {
   for (const Model& model : {Model{8}, Model{8, 3, {1, 2, 2}}}) {
     const cv::Size size(53, 19);

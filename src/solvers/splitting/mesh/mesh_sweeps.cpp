@@ -187,8 +187,7 @@ class MeshSweeper {
 
 SolveOutcome sweep_mesh(const IsoscelesProblem& problem, fem::SidePair& solution, const SweepRule& rule) {
   MeshSweeper sweeper(problem, solution);
-  const SolveOutcome outcome =
-      iterate(problem.model.alpha, rule, std::bind_front(&MeshSweeper::advance, &sweeper));
+  const SolveOutcome outcome = iterate(problem.model, rule, std::bind_front(&MeshSweeper::advance, &sweeper));
   sweeper.finish(outcome.iterations);
   problem.impose_boundary(solution);
   return outcome;

@@ -48,7 +48,7 @@ SolveOutcome solve_from_coarse(PixelGrid& grid, const SweepRule& rule) {
 
 PixelSolver::PixelSolver(const std::vector<cv::Mat>& data, const cv::Mat& weights, const Model& model,
                          Seam above)
-    : grid_(data.front().size(), model, !weights.empty()), above_(std::move(above)) {
+    : grid_(data.front().size(), model.with_weights(weights), !weights.empty()), above_(std::move(above)) {
   if (!above_.empty()) grid_.inflow = above_.fluxes;
   runtime::parallel_rows(grid_.rows(), grid_.columns(), [&](int begin, int end) {
     for (int y = begin; y < end; ++y) {

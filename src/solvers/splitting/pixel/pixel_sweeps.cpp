@@ -120,7 +120,7 @@ class PixelSweeper {
 
 SolveOutcome sweep_pixel_grid(PixelGrid& grid, const RowStart& start, const SweepRule& rule) {
   PixelSweeper sweeper(grid, start);
-  return iterate(grid.model().alpha, rule, std::bind_front(&PixelSweeper::advance, &sweeper));
+  return iterate(grid.model(), rule, std::bind_front(&PixelSweeper::advance, &sweeper));
 }
 
 void settle_pixel_grid(PixelGrid& grid, int sweeps) {

@@ -53,8 +53,8 @@ void for_each_wall_line(VoxelGrid& grid, Axis axis, int index, cv::Mat& wall, Vi
 
 VoxelSolver::VoxelSolver(const std::vector<cv::Mat>& data, const cv::Mat& weights, const Model& model,
                          const Spacing& spacing, Walls walls)
-    : grid_({data[0].size[0], data[0].size[1], data[0].size[2]}, model, geometry_of(spacing),
-            !weights.empty()),
+    : grid_({data[0].size[0], data[0].size[1], data[0].size[2]}, model.with_weights(weights),
+            geometry_of(spacing), !weights.empty()),
       walls_{std::move(walls.before_planes), std::move(walls.before_rows)} {
   const Extent& extent = grid_.extent();
   const int columns = extent[kColumns];

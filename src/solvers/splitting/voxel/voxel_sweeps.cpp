@@ -67,7 +67,7 @@ class VoxelSweeper {
 
 SolveOutcome iterate_on_voxels(VoxelGrid& grid, const SweepRule& rule) {
   VoxelSweeper sweeper(grid);
-  return iterate(grid.model().alpha, rule, std::bind_front(&VoxelSweeper::advance, &sweeper));
+  return iterate(grid.model(), rule, std::bind_front(&VoxelSweeper::advance, &sweeper));
 }
 
 void settle_voxel_grid(VoxelGrid& grid, float impedance) {

@@ -87,6 +87,16 @@ TEST_CASE("every instruction set gives the scalar result on tetrahedra") {
   }
 }
 
+TEST_CASE("weights of 1 give plain TV on tetrahedra") {
+  VoxelCase problem({7, 6, 35}, {8}, {1, 1, 1});
+  const std::vector<cv::Mat> weighted = problem.solve({0, 12, {}}).means;
+  VoxelSolver plain(problem.data, {}, problem.model, problem.spacing);
+  plain.solve({0, 12, {}});
+  std::vector<cv::Mat> means{problem.data.front().clone()};
+  plain.write_means(means);
+  CHECK(voxel_levels_apart(means, weighted) < 1e-3);
+}
+
 TEST_CASE("the threads' bands of voxels do not show") {
   const VoxelCase problem({5, 70, 9}, {8}, {1, 1, 1});
   const VoxelCase::Solution alone = problem.solve({0.5 / 255, 100, {}});
