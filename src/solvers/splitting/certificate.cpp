@@ -35,9 +35,8 @@ GapSums repair_and_measure(bool uneven, const std::function<GapSums(int)>& repai
   // root of the overshoot.
   constexpr double kRuinousOvershoot = 1.05;
   constexpr double kHarmlessShareOfGap = 0.25;  // adds an eighth to the bound at most
-  constexpr int kMostRounds = 54;
   GapSums sums;
-  for (int rounds = uneven ? 2 : 1; rounds <= kMostRounds; rounds = rounds == 1 ? 2 : 3 * rounds) {
+  for (const int rounds : {uneven ? 2 : 1, 2, 6, 18, 54}) {
     sums = repair(rounds);
     if (sums.overshoot <= (rounds <= 2 ? kHarmlessOvershoot : kRuinousOvershoot)) break;
     if ((sums.overshoot - 1) * sums.variation <= kHarmlessShareOfGap * sums.slack) break;

@@ -21,8 +21,8 @@ void wavefront(const Extent& extent, int sweeps, Visit&& visit) {
   const int turns = 2 * sweeps;
   const int least_rows = std::max(2 * turns, 8);
   const int threads = runtime::thread_count();
-  const int for_cache = rows / std::max(least_rows, kBandVoxels / extent[kColumns]);
-  const int bands = std::max(1, std::min(rows / least_rows, (for_cache + threads - 1) / threads * threads));
+  const int wanted = std::min(rows / least_rows, std::max(threads, rows * extent[kColumns] / kBandVoxels));
+  const int bands = std::max(1, wanted < threads ? wanted : wanted / threads * threads);
   const auto border = [&](int band) { return static_cast<int>(static_cast<long>(rows) * band / bands); };
 
   const auto march = [&](auto first_row, auto last_row) {
