@@ -77,7 +77,7 @@ TEST_CASE("strips do not show, join into one conforming solution, and keep the b
           255 * cv::abs(row_means.rowRange(1, given.rows) - row_means.rowRange(0, given.rows - 1));
       CHECK(cv::norm(steps, cv::NORM_INF) < 1);
       // Wide plateaus would show a far smaller one.
-      for (int seam = strip_rows; seam < given.rows && given.alpha < 1; seam += strip_rows)
+      for (int seam = strip_rows; seam < given.rows; seam += strip_rows)
         CHECK(steps.at<float>(seam - 1) < 0.15);
 
       const mesh::Triangulation triangulation = to_triangulation(strips.summary.mesh);

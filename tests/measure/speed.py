@@ -141,6 +141,22 @@ def over_alpha(program: Program) -> None:
     print_table("Milliseconds by alpha", ["Image", "Mesh", *alphas], rows)
 
 
+def triangles(program: Program) -> None:
+    colour = skimage.data.astronaut() / 255
+    grey = colour.mean(axis=2)
+    noise = with_noise(skimage.data.astronaut()) - colour
+    rows = []
+    for name, image in (("Grey", grey + noise[..., 0]),
+                        ("Grey, with the mean of three channels' noise", grey + noise.mean(axis=2)),
+                        ("Grey in three noisy channels", grey[..., None] + noise),
+                        ("Colour", colour + noise)):
+        program.load(image.astype(np.float32))
+        program.seconds(1, "--adaptive", "--alpha", ALPHA)
+        count = json.loads((program.scratch / "report.json").read_text())["triangles"]
+        rows.append([name, f"{count / (2 * grey.size):.0%}"])
+    print_table("Triangles of an adaptive mesh", ["Image", "Share of the uniform mesh's"], rows)
+
+
 def large_images(program: Program) -> None:
     photograph = with_noise(skimage.data.astronaut())
     fixed = [(mesh, "--alpha", str(ALPHA)) for mesh in MESHES]
@@ -189,8 +205,8 @@ def kernel(program: Program) -> None:
 
 
 def main() -> None:
-    parts = {"peer": against_scikit_image, "kernel": kernel, "alpha": over_alpha, "large": large_images,
-             "process": whole_process, "huge": huge_image}
+    parts = {"peer": against_scikit_image, "kernel": kernel, "alpha": over_alpha, "triangles": triangles,
+             "large": large_images, "process": whole_process, "huge": huge_image}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, default=Path(__file__).resolve().parents[2] / "build")
     parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))

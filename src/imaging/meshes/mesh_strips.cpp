@@ -102,7 +102,11 @@ void MeshStripSolver::solve_shifted(int number, const Strip& strip, const StripD
   region.add_pixel_means(share, 0, own_rows);
   if (seam.fade.pending()) tally.faded += seam.fade.apply(region.pixel_means_of_band(0), share, own_rows);
   if (strip.bottom < image_rows_) seam = {splits.row(bands), region.seam(bands), {}};
-  if (SeamFade::serves(strip.halo_end - strip.bottom)) seam.fade.keep(region.pixel_means_of_band(bands));
+  if (const int rows = SeamFade::rows_for(strip.halo_end - strip.bottom)) {
+    Planes ahead = region.pixel_means_of_band(bands);
+    for (cv::Mat& plane : ahead) plane = plane.rowRange(0, rows);
+    seam.fade.keep(std::move(ahead));
+  }
   if (record != nullptr) record_block_mesh(region, bands, top, outcome.indicators, *record);
 }
 

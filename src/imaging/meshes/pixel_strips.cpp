@@ -41,7 +41,8 @@ FinishedRows PixelStripSolver::solve(const Strip& strip, const StripData& data, 
   if (record != nullptr) record_pixel_mesh(solver.grid(), strip.top, rows, *record);
   FinishedRows finished{strip.top, solver.pixel_means(rows)};
   tally.faded += fade_.apply(finished.planes, 1, finished.planes);
-  if (SeamFade::serves(strip.halo_end - strip.bottom)) fade_.keep(solver.pixel_means(SeamFade::kRows, rows));
+  if (const int ahead = SeamFade::rows_for(strip.halo_end - strip.bottom))
+    fade_.keep(solver.pixel_means(ahead, rows));
   return finished;
 }
 

@@ -5,8 +5,9 @@ namespace tvdenoise::imaging {
 double SeamFade::apply(const Planes& own, float share, Planes& target) {
   double squares = 0;
   for (std::size_t c = 0; c < ahead_.size(); ++c) {
-    for (int y = 0; y < kRows; ++y) {
-      const float weight = 1 - (static_cast<float>(y) + 0.5F) / kRows;
+    const int rows = ahead_[c].rows;
+    for (int y = 0; y < rows; ++y) {
+      const float weight = 1 - (static_cast<float>(y) + 0.5F) / static_cast<float>(rows);
       const float* earlier = ahead_[c].ptr<float>(y);
       const float* later = own[c].ptr<float>(y);
       float* row = target[c].ptr<float>(y);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "imaging/planes/plane_source.hpp"
 #include "mesh/bisection_tree.hpp"
 
@@ -9,13 +11,11 @@ namespace tvdenoise::imaging {
 /// lower one's first rows fade in from what the upper one made of them when it looked ahead.
 class SeamFade {
  public:
-  static constexpr int kRows = mesh::kBlockSide;
-
-  /// Only a strip that looks well past these rows knows them well; and only then are plateaus wide.
-  static bool serves(int look_ahead) { return look_ahead >= 2 * kRows; }
+  /// How many rows fade. A strip knows only the nearer half of its look-ahead well.
+  static int rows_for(int look_ahead) { return std::min(mesh::kBlockSide, look_ahead / 2); }
 
   [[nodiscard]] bool pending() const { return !ahead_.empty(); }
-  /// Takes the rows below a strip's seam.
+  /// Takes those rows below a strip's seam.
   void keep(Planes ahead) { ahead_ = std::move(ahead); }
 
   /// Adds `share` times the change to the first rows of `target`; `own` starts with what the lower strip

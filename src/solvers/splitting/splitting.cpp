@@ -68,7 +68,11 @@ class ErrorLaw {
 /// wide plateaus creep for longer than it says.
 double trusted_share(double alpha, int done) {
   constexpr double kEarlySweeps = 12;
-  return std::min(std::max(0.6 + 0.07 * alpha, 0.7), 1 + 0.6 * std::min(1.0, kEarlySweeps / done));
+  constexpr double kEarlyExcess = 0.6;  // leaves a photograph at about two thirds of the tolerance
+  constexpr double kLeastShare = 0.7;
+  constexpr double kSharePerAlpha = 0.07;  // from alpha 14 on, nothing creeps
+  const double for_plateaus = std::max(kLeastShare, 0.6 + kSharePerAlpha * alpha);
+  return std::min(for_plateaus, 1 + kEarlyExcess * std::min(1.0, kEarlySweeps / done));
 }
 
 }  // namespace
@@ -100,10 +104,16 @@ SweepRule SweepRule::for_coarser_mesh(double weakest_alpha) const {
 }
 
 float step_scale(double alpha, int sweep) {
-  // A stronger fidelity holds a longer step, in units of 1 / alpha, and holds it for longer.
+  // The step that leaves least error after ten sweeps falls like the root of alpha, not like alpha itself.
+  constexpr double kHeldPerRootAlpha = 0.115;
+  constexpr double kLeastHeld = 0.35;
+  constexpr double kMostHeld = 1.5;
+  // A slower fall leaves plateaus rough, and a faster one stalls the edges. A strong fidelity has few
+  // plateaus.
+  constexpr double kFall = 3.3;
   constexpr double kModerateAlpha = 18;
-  const double held = std::clamp(0.115 * std::sqrt(alpha), 0.35, 1.5);
-  const double falling = 3.3 * std::max(1.0, alpha / kModerateAlpha) / (kSweepOffset + sweep);
+  const double held = std::clamp(kHeldPerRootAlpha * std::sqrt(alpha), kLeastHeld, kMostHeld);
+  const double falling = kFall * std::max(1.0, alpha / kModerateAlpha) / (kSweepOffset + sweep);
   return static_cast<float>(std::min(held, falling));
 }
 

@@ -72,7 +72,7 @@ inline void take_turns(const Shape& shape, const VoxelRun& run, const FaceLines&
     shrink<Vectors, Channels>(
         shape, [&](int v, int c) { return waves.load(first + v * kLanes, c); },
         [&](int v) { return impedance * load(run.radius + first + v * kLanes) + kLeastLength; },
-        [&](int v, int c, const Faces& in, Floats level, auto drop) {
+        [&](int v, int c, const Faces& in, Floats level, const auto& drop) {
           const int i = first + v * kLanes;
           const Floats miss = level - load(run.data + c * run.data_stride + i);
           end(i, c, in, drop(gain[c] * load(run.presence + i) * miss), (1 - gain[c]) * miss);
@@ -158,7 +158,7 @@ template <int Channels, class Shape>
     shrink<Vectors, Channels>(
         shape, [&](int v, int c) { return outflow(fluxes, order, first + v * kLanes, c); },
         [&](int v) { return load(run.radius + first + v * kLanes) + kLeastLength; },
-        [&](int v, int c, const Faces& flux, Floats level, auto nearest_with) {
+        [&](int v, int c, const Faces& flux, Floats level, const auto& nearest_with) {
           const int i = first + v * kLanes;
           const Faces nearest = nearest_with(level);
           const Floats push = kOverRelaxation * load(run.presence + i);
