@@ -102,7 +102,7 @@ void prolong_tile(const mesh::BlockMesh& coarse, const SidePair& pair, const mes
         if (run.owns[i]) {
           evaluate_on_side(piece, at, run, i, result.values[c] + run.start[i],
                            result.fluxes[c] + run.start[i]);
-        } else if ((normal.x == 0 && origin.y <= 0) || (normal.y == 0 && origin.x <= 0)) {
+        } else if (run.linked(i) && ((normal.x == 0 && origin.y <= 0) || (normal.y == 0 && origin.x <= 0))) {
           RunNumbers values, fluxes;
           evaluate_on_side(piece, at, run, i, values.data(), fluxes.data());
           for (int k = 0; k < run.count; ++k) {

@@ -54,14 +54,14 @@ class RunSides {
 
   /// With the run's padding.
   auto* operator()(int side, int channel = 0) {
-    return (run_.owns[side] ? field_[0] + run_.start[side] : copies_[side].data()) + channel * stride(side);
+    return (run_.linked(side) ? copies_[side].data() : field_[0] + run_.start[side]) + channel * stride(side);
   }
   /// From one channel to the next.
   [[nodiscard]] std::ptrdiff_t stride(int side) const {
-    return run_.owns[side] ? field_.stride() : mesh::Run::kLongest;
+    return run_.linked(side) ? mesh::Run::kLongest : field_.stride();
   }
 
-  /// The run's own sides are changed in place. This writes the others, to the same field or another.
+  /// Consecutive sides are changed in place. This writes the linked ones, to the same field or another.
   void store(SideField& target) {
     for_each_copy(
         [&](const std::int32_t* links, float* copies) { scatter(copies, links, run_.count, target); });
@@ -71,7 +71,7 @@ class RunSides {
   template <class Visit>
   void for_each_copy(Visit visit) {
     for (int side = 0; side < 3; ++side) {
-      if (!run_.owns[side]) visit(links_ + run_.start[side], copies_[side].data());
+      if (run_.linked(side)) visit(links_ + run_.start[side], copies_[side].data());
     }
   }
 

@@ -14,7 +14,8 @@ namespace tvdenoise::mesh {
 constexpr int kBlockSide = 32;
 constexpr int kFinestLevel = 9;
 constexpr int kTurns = 4;
-constexpr int kShapes = kTurns * (kFinestLevel + 1);
+constexpr int kFirstFinest = kTurns * kFinestLevel;
+constexpr int kShapes = kFirstFinest + kTurns;
 
 /// The part of one pixel that a triangle covers.
 struct PixelPart {
@@ -46,11 +47,11 @@ struct Shape {
   }
 };
 
-/// Shape kTurns * level + turn.
+/// Shape kTurns * level + turn. Round one apex, side 1 of a shape is side 2 of the next turn.
 const std::array<Shape, kShapes>& shapes();
 
 constexpr bool is_finest(int shape) {
-  return shape >= kTurns * kFinestLevel;
+  return shape >= kFirstFinest;
 }
 
 /// The halves whose hypotenuses are sides 1 and 2.

@@ -22,7 +22,7 @@ void for_each_rim_side(const BlockMesh& mesh, int tile, cv::Point facing, Visit 
     const std::span<const Leaf> leaves = mesh.leaves(tile, run);
     for (int i = 0; i < 3; ++i) {
       const int length = shape.normal(i).dot(facing) / 2;
-      if (length <= 0 || shape.normal(i).dot(along) != 0) continue;
+      if (run.paired[i] || length <= 0 || shape.normal(i).dot(along) != 0) continue;
       const cv::Point middle = shape.middle(i);
       const int apex_line = (edge - middle.dot(facing)) / 2;
       for (int k = 0; k < run.count; ++k) {
@@ -40,26 +40,54 @@ struct LoneTile {
   std::array<std::int32_t, 2 * kBlockSide> right;
 };
 
+Run run_of_shape(int shape) {
+  Run run{shape, shapes()[shape].leg};
+  for (int i = 0; i < 3; ++i) {
+    const cv::Point normal = shapes()[shape].normal(i);
+    run.owns[i] = normal.y > 0 || (normal.y == 0 && normal.x > 0);
+  }
+  return run;
+}
+
+/// One run for each turn, whose legs are paired. `count` must fit a run.
+void add_diamond_runs(int count, Extent& extent, std::vector<Run>& runs) {
+  for (int turn = 0; turn < kTurns; ++turn) {
+    Run run = run_of_shape(kFirstFinest + turn);
+    run.paired = {false, true, true};
+    extent.add_runs(run, count, runs);
+  }
+  const std::span<Run> four = std::span(runs).last(kTurns);
+  for (int turn = 0; turn < kTurns; ++turn) {
+    int& own = four[turn].start[1];
+    int& next = four[(turn + 1) % kTurns].start[2];
+    own = next = four[turn].owns[1] ? own : next;
+  }
+}
+
 void find_triangles(const SplitMap& splits, const BlockMesh* coarser, int tile, BlockMesh& mesh,
                     LoneTile& lone) {
   const TileSplitter splitter(splits, coarser, tile);
+  const Diamonds& diamonds = splitter.diamonds();
   std::vector<Run>& runs = mesh.tiles[tile];
   runs.reserve(2 * kShapes);
-  for (int shape = 0; shape < kShapes; ++shape) {
-    Run run{shape, shapes()[shape].leg};
-    for (int i = 0; i < 3; ++i) {
-      const cv::Point normal = shapes()[shape].normal(i);
-      run.owns[i] = normal.y > 0 || (normal.y == 0 && normal.x > 0);
-    }
-    lone.extent.add_runs(run, static_cast<int>(splitter.leaves(shape).size()), runs);
-  }
+  for (int shape = 0; shape < kShapes; ++shape)
+    lone.extent.add_runs(run_of_shape(shape), static_cast<int>(splitter.leaves(shape).size()), runs);
+  for (int done = 0; done < diamonds.count(); done += Run::kLongest)
+    add_diamond_runs(std::min(Run::kLongest, diamonds.count() - done), lone.extent, runs);
+
   mesh.tile_leaves[tile].resize(lone.extent.triangles);
-  Leaf* next = mesh.tile_leaves[tile].data();
-  for (int shape = 0; shape < kShapes; ++shape) {
-    const std::span<const Leaf> leaves = splitter.leaves(shape);
-    if (leaves.empty()) continue;
-    next = std::copy(leaves.begin(), leaves.end(), next);
-    next = std::fill_n(next, -leaves.size() % Run::kPadding, leaves.back());
+  std::array<int, kShapes> copied{};
+  std::array<int, kTurns> copied_of_diamonds{};
+  for (const Run& run : runs) {
+    const std::span<Leaf> leaves(&mesh.tile_leaves[tile][run.first], run.count);
+    int& done = run.paired[1] ? copied_of_diamonds[run.shape % kTurns] : copied[run.shape];
+    if (run.paired[1]) {
+      diamonds.copy_leaves(run.shape % kTurns, done, leaves);
+    } else {
+      std::copy_n(&splitter.leaves(run.shape)[done], run.count, leaves.begin());
+    }
+    done += run.count;
+    std::fill_n(leaves.data() + run.count, run.padded() - run.count, leaves.back());
   }
   lone.bottom.fill(0);
   lone.right.fill(0);
@@ -89,13 +117,13 @@ void link_tile(int tile, const runtime::Array<LoneTile>& lone, const std::vector
 
   for (Run& run : mesh.tiles[tile]) {
     run.first += starts[tile].triangles;
-    for (int i = 0; i < 3; ++i) run.start[i] += run.owns[i] ? starts[tile].sides : starts[tile].links;
+    for (int i = 0; i < 3; ++i) run.start[i] += run.linked(i) ? starts[tile].links : starts[tile].sides;
   }
   for (const bool owned : {true, false}) {
     for (const Run& run : mesh.tiles[tile]) {
       const Leaf* leaves = mesh.leaves(tile, run).data();
       for (int i = 0; i < 3; ++i) {
-        if (run.owns[i] != owned) continue;
+        if (run.paired[i] || run.owns[i] != owned) continue;
         const cv::Point middle = shapes()[run.shape].middle(i);
         const auto number = [&, offset = middle.y * kPitch + middle.x](int k) -> std::int32_t& {
           return numbers[offset + 2 * (leaves[k].y * kPitch + leaves[k].x)];

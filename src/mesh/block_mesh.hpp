@@ -28,8 +28,9 @@ struct RowSide {
 };
 
 /// The triangles of a SplitMap that lie in its rectangle, by the layout's tiles, then by shape, then by
-/// block. A side belongs to the triangle above it, or to the left of it if it is upright. So those on the top
-/// and left borders have no owner; their numbers come last, with gaps.
+/// block. A tile's diamonds come last, four paired runs at a time. A side belongs to the triangle above it,
+/// or to the left of it if it is upright. So those on the top and left borders have no owner; their numbers
+/// come last, with gaps.
 struct BlockMesh : IsoscelesMesh {
   BlockLayout layout;
   std::vector<runtime::Array<Leaf>> tile_leaves;

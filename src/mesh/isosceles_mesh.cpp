@@ -63,8 +63,8 @@ void Extent::add_runs(Run run, int count, std::vector<Run>& runs) {
     run.count = std::min(Run::kLongest, count - done);
     run.first = std::exchange(triangles, triangles + run.padded());
     for (int i = 0; i < 3; ++i) {
-      int& used = run.owns[i] ? sides : links;
-      run.start[i] = std::exchange(used, used + run.padded());
+      if (run.owns[i]) run.start[i] = std::exchange(sides, sides + run.padded());
+      if (run.linked(i)) run.start[i] = std::exchange(links, links + run.padded());
     }
     runs.push_back(run);
   }

@@ -14,7 +14,8 @@ struct Triangulation;
 /// Congruent triangles with consecutive numbers, no two of which share a side. Side 0 is the hypotenuse.
 ///
 /// One of the two triangles of a side owns it, and fluxes count outward from that one. A run numbers the
-/// sides that it owns consecutively, so only the others need an index.
+/// sides that it owns consecutively. Where its k-th triangle meets the k-th of one other run, the side is
+/// `paired` and consecutive for both. Only the rest need an index.
 struct Run {
   /// Runs are padded to a multiple of this, which every vector width divides, with copies of a triangle.
   static constexpr int kPadding = 16;
@@ -23,12 +24,14 @@ struct Run {
   int shape = 0;  ///< In a BlockMesh.
   float leg = 0;
   std::array<bool, 3> owns{};
+  std::array<bool, 3> paired{};
   int count = 0;
   int first = 0;
-  std::array<int, 3> start{};  ///< Of the side numbers if it owns them, or else of its part of the links.
+  std::array<int, 3> start{};  ///< Of its part of the links if it has one, or else of the side numbers.
 
   [[nodiscard]] int padded() const { return (count + kPadding - 1) / kPadding * kPadding; }
   [[nodiscard]] float area() const { return leg * leg / 2; }
+  [[nodiscard]] bool linked(int side) const { return !owns[side] && !paired[side]; }
   [[nodiscard]] float outward(int side) const { return owns[side] ? 1 : -1; }
 };
 
@@ -38,7 +41,8 @@ struct Extent {
   int sides = 0;
   int links = 0;
 
-  /// Appends the runs for `count` triangles like those of `run`.
+  /// Appends the runs for `count` triangles like those of `run`. Where another run owns a paired side,
+  /// the caller sets its start.
   void add_runs(Run run, int count, std::vector<Run>& runs);
 };
 
@@ -60,7 +64,7 @@ struct IsoscelesMesh {
 
   /// The number of a side of the run's k-th triangle.
   [[nodiscard]] int side(const Run& run, int which, int k) const {
-    return run.owns[which] ? run.start[which] + k : links[run.start[which] + k];
+    return run.linked(which) ? links[run.start[which] + k] : run.start[which] + k;
   }
   [[nodiscard]] std::array<int, 3> sides(const Run& run, int k) const {
     return {side(run, 0, k), side(run, 1, k), side(run, 2, k)};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "mesh/block_mesh.hpp"
+#include "mesh/diamonds.hpp"
 
 namespace tvdenoise::mesh {
 
@@ -10,10 +11,11 @@ class TileSplitter {
   /// It starts from the triangles of `coarser`, unless that is null.
   TileSplitter(const SplitMap& splits, const BlockMesh* coarser, int tile);
 
-  /// Those that lie in the rectangle.
+  /// Those that lie in the rectangle, and in no diamond.
   [[nodiscard]] std::span<const Leaf> leaves(int shape) const {
     return {found_[shape].begin, found_[shape].end};
   }
+  [[nodiscard]] const Diamonds& diamonds() const { return diamonds_; }
 
  private:
   struct List {
@@ -23,11 +25,13 @@ class TileSplitter {
 
   void add_seeds(int shape, int block, List& queue);
   void split_or_keep(int shape);
+  void keep_finest(int shape, Leaf leaf);
   void drop_outside(cv::Rect pixels);
 
   const std::array<Shape, kShapes>& shapes_ = shapes();
   const std::uint8_t* flags_;
   std::ptrdiff_t pitch_;
+  Diamonds diamonds_;
   const Leaf* coarse_leaves_ = nullptr;
   std::array<cv::Range, kShapes> seeds_{};  // in coarse_leaves_
   runtime::Array<Leaf> storage_;

@@ -145,15 +145,17 @@ class MeshSweeper {
       for (std::size_t at = run.first; measures && !measured_ && at < residuals_.size();
            at += mesh_.extent.triangles)
         std::fill_n(&residuals_[at], run.padded(), 0.0F);
-      // What comes in through another's side is what its owner sent out, and the answer takes its place.
-      KernelSides out(mesh_, run, outward_);
-      SideRun in = out.sides();
+      // What comes in through another's side is what its owner sent out. On a linked side, the answer takes
+      // the place of the copy.
+      KernelSides sent(mesh_, run, outward_);
+      SideRun in = sent.sides();
+      SideRun out = sent.sides();
       for (int i = 0; i < 3; ++i) {
-        if (run.owns[i]) in.side[i] = inward_[0] + run.start[i];
+        if (!run.linked(i)) (run.owns[i] ? in : out).side[i] = inward_[0] + run.start[i];
       }
-      change += kernels_.sweep(problem_.run(run), in, out.sides(), step_of(run, factor, opening),
+      change += kernels_.sweep(problem_.run(run), in, out, step_of(run, factor, opening),
                                measures ? &residuals_[run.first] : nullptr);
-      out.store(inward_);
+      sent.store(inward_);
     }
     changes_[tile] = change;
   }
