@@ -1,5 +1,6 @@
 #include "adapt/isosceles_estimator.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <numbers>
@@ -105,13 +106,17 @@ void combine_channels(const solvers::TriangleRun& problem, const mesh::Run& run,
 
 }  // namespace
 
-runtime::Array<float> gap_indicators(const solvers::IsoscelesProblem& problem,
-                                     const fem::SidePair& solution) {
+runtime::Array<float> gap_indicators(const solvers::IsoscelesProblem& problem, const fem::SidePair& solution,
+                                     float least_leg) {
   const mesh::IsoscelesMesh& mesh = problem.mesh;
   const fem::SideField all_jumps = jumps_at_side_ends(mesh, solution.values);
   runtime::Array<float> indicators(mesh.extent.triangles);
   mesh.for_each_tile([&](int tile) {
     for (const mesh::Run& run : mesh.tiles[tile]) {
+      if (run.leg < least_leg) {
+        std::fill_n(&indicators[run.first], run.padded(), 0.0F);
+        continue;
+      }
       ReadSides values(mesh, run, solution.values);
       ReadSides fluxes(mesh, run, solution.fluxes);
       ReadSides jumps(mesh, run, all_jumps);

@@ -31,11 +31,13 @@ struct Apexes {
   std::array<std::int32_t, mesh::Run::kLongest> parents;
 };
 
-/// At [(channel * kPieceTerms + term) * leaves of the tile + leaf].
-runtime::Array<float> affine_pieces(const mesh::BlockMesh& mesh, const SidePair& pair, int tile) {
-  const std::size_t leaves = mesh.tile_leaves[tile].size();
+/// For the first `leaves` of a tile, which end with a run, at [(channel * kPieceTerms + term) * leaves +
+/// leaf].
+runtime::Array<float> affine_pieces(const mesh::BlockMesh& mesh, const SidePair& pair, int tile,
+                                    std::size_t leaves) {
   runtime::Array<float> pieces(leaves * kPieceTerms * pair.values.channels());
   for (const mesh::Run& run : mesh.tiles[tile]) {
+    if (static_cast<std::size_t>(mesh.place(tile, run)) == leaves) break;
     const mesh::Shape& shape = mesh::shapes()[run.shape];
     const float per_square = 1 / (4 * shape.area());
     const cv::Point2f height = cv::Point2f(shape.height) * per_square;
@@ -85,12 +87,29 @@ void evaluate_on_side(const RunPieces& piece, const Apexes& at, const mesh::Run&
   }
 }
 
+void copy_own_sides(const mesh::Run& old, const SideField& from, const mesh::Run& run, SideField& to) {
+  for (int c = 0; c < from.channels(); ++c) {
+    for (int i = 0; i < 3; ++i) {
+      if (run.owns[i]) std::copy_n(from[c] + old.start[i], run.padded(), to[c] + run.start[i]);
+    }
+  }
+}
+
 void prolong_tile(const mesh::BlockMesh& coarse, const SidePair& pair, const mesh::BlockMesh& fine, int tile,
                   SidePair& result) {
-  const runtime::Array<float> pieces = affine_pieces(coarse, pair, tile);
-  const std::size_t parents = coarse.tile_leaves[tile].size();
+  // Diamonds are never split, so they need no pieces.
+  std::span<const mesh::Run> inherited = coarse.diamond_runs(tile);
+  const std::size_t parents =
+      inherited.empty() ? coarse.tile_leaves[tile].size() : coarse.place(tile, inherited.front());
+  const runtime::Array<float> pieces = affine_pieces(coarse, pair, tile, parents);
   const cv::Point origin = fine.layout.origin(tile);
   for (const mesh::Run& run : fine.tiles[tile]) {
+    if (mesh::is_diamonds(run) && !inherited.empty()) {
+      copy_own_sides(inherited.front(), pair.values, run, result.values);
+      copy_own_sides(inherited.front(), pair.fluxes, run, result.fluxes);
+      inherited = inherited.subspan(1);
+      continue;
+    }
     const Apexes at(fine.leaves(tile, run).data(), run.padded());
     for (int c = 0; c < pair.values.channels(); ++c) {
       RunPieces piece;

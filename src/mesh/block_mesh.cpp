@@ -1,6 +1,7 @@
 #include "mesh/block_mesh.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "mesh/tile_splitter.hpp"
 
@@ -72,21 +73,29 @@ void find_triangles(const SplitMap& splits, const BlockMesh* coarser, int tile, 
   runs.reserve(2 * kShapes);
   for (int shape = 0; shape < kShapes; ++shape)
     lone.extent.add_runs(run_of_shape(shape), static_cast<int>(splitter.leaves(shape).size()), runs);
+  const std::span<const Run> inherited =
+      coarser != nullptr ? coarser->diamond_runs(tile) : std::span<const Run>();
+  for (std::size_t r = 0; r < inherited.size(); r += kTurns)
+    add_diamond_runs(inherited[r].count, lone.extent, runs);
   for (int done = 0; done < diamonds.count(); done += Run::kLongest)
     add_diamond_runs(std::min(Run::kLongest, diamonds.count() - done), lone.extent, runs);
 
   mesh.tile_leaves[tile].resize(lone.extent.triangles);
-  std::array<int, kShapes> copied{};
-  std::array<int, kTurns> copied_of_diamonds{};
+  std::array<int, kShapes> others_done{};
+  std::array<int, kTurns> diamonds_done{};
+  auto old = inherited.begin();
   for (const Run& run : runs) {
     const std::span<Leaf> leaves(&mesh.tile_leaves[tile][run.first], run.count);
-    int& done = run.paired[1] ? copied_of_diamonds[run.shape % kTurns] : copied[run.shape];
-    if (run.paired[1]) {
-      diamonds.copy_leaves(run.shape % kTurns, done, leaves);
+    const auto take = [&](int& done) { return std::exchange(done, done + run.count); };
+    if (!is_diamonds(run)) {
+      std::copy_n(&splitter.leaves(run.shape)[take(others_done[run.shape])], run.count, leaves.begin());
+    } else if (old != inherited.end()) {
+      const Leaf* same = coarser->leaves(tile, *old).data();
+      for (int k = 0, first = coarser->place(tile, *old++); k < std::ssize(leaves); ++k)
+        leaves[k] = {same[k].x, same[k].y, first + k};
     } else {
-      std::copy_n(&splitter.leaves(run.shape)[done], run.count, leaves.begin());
+      diamonds.copy_leaves(run.shape % kTurns, take(diamonds_done[run.shape % kTurns]), leaves);
     }
-    done += run.count;
     std::fill_n(leaves.data() + run.count, run.padded() - run.count, leaves.back());
   }
   lone.bottom.fill(0);
@@ -161,6 +170,10 @@ std::array<cv::Point, 3> BlockMesh::corners(int tile, const Run& run, int k) con
   std::array<cv::Point, 3> points = shapes()[run.shape].corners();
   for (cv::Point& point : points) point = layout.origin(tile) + leaves(tile, run)[k].apex() + point / 2;
   return points;
+}
+
+std::span<const Run> BlockMesh::diamond_runs(int tile) const {
+  return {std::ranges::find_if(tiles[tile], is_diamonds), tiles[tile].end()};
 }
 
 std::vector<RowSide> BlockMesh::sides_along(int band, bool bottom) const {

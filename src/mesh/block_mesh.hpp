@@ -20,6 +20,11 @@ struct Leaf {
   }
 };
 
+/// Whether a run has one triangle each of some Diamonds.
+inline bool is_diamonds(const Run& run) {
+  return run.paired[1];
+}
+
 /// A side along a line between two rows of pixels. Its flux counts downwards.
 struct RowSide {
   int side;
@@ -28,9 +33,9 @@ struct RowSide {
 };
 
 /// The triangles of a SplitMap that lie in its rectangle, by the layout's tiles, then by shape, then by
-/// block. A tile's diamonds come last, four paired runs at a time. A side belongs to the triangle above it,
-/// or to the left of it if it is upright. So those on the top and left borders have no owner; their numbers
-/// come last, with gaps.
+/// block. A tile's diamonds come last, four runs at a time: first those of the mesh that this one refines, in
+/// the same runs. A side belongs to the triangle above it, or to the left of it if it is upright. So those on
+/// the top and left borders have no owner; their numbers come last, with gaps.
 struct BlockMesh : IsoscelesMesh {
   BlockLayout layout;
   std::vector<runtime::Array<Leaf>> tile_leaves;
@@ -41,6 +46,7 @@ struct BlockMesh : IsoscelesMesh {
   [[nodiscard]] std::span<const Leaf> leaves(int tile, const Run& run) const {
     return std::span(tile_leaves[tile]).subspan(place(tile, run), run.count);
   }
+  [[nodiscard]] std::span<const Run> diamond_runs(int tile) const;
   /// In the rectangle's pixels.
   [[nodiscard]] std::array<cv::Point, 3> corners(int tile, const Run& run, int k) const;
 

@@ -3,33 +3,45 @@
 #include <limits>
 
 namespace tvdenoise::mesh {
+namespace {
 
-// A parent is a place among a tile's leaves, where each shape and turn may add padding.
-static_assert(2 * kTileWidth * kBlockSide + (kShapes + kTurns) * Run::kPadding <=
-              std::numeric_limits<std::uint16_t>::max());
+// A parent is a place among a tile's leaves, of which less than half are padding.
+static_assert(4 * kTileWidth * kBlockSide <= std::numeric_limits<std::uint16_t>::max());
 
-Diamonds::Diamonds(const SplitMap& splits, int tile)
-    : inner_(splits.layout().pixels(tile) + cv::Point(1, 1) - cv::Size(1, 1)),
-      apexes_(kApexesInRow * kBlockSide),
-      parents_(kApexesInRow * (kBlockSide + 1)) {
-  const cv::Point origin = splits.layout().origin(tile);
+/// The apexes are the pixel corners whose x + y is odd.
+constexpr int kApexesInRow = kTileWidth / 2 + 1;
+
+int apex_number(Leaf leaf) {
+  return leaf.y * kApexesInRow + (leaf.x >> 1);
+}
+
+}  // namespace
+
+Diamonds::Diamonds(cv::Rect pixels)
+    : inner_(pixels + cv::Point(1, 1) - cv::Size(1, 1)),
+      first_turns_(kApexesInRow * kBlockSide),
+      parents_(kApexesInRow * (kBlockSide + 1)) {}
+
+Leaf* Diamonds::claim(int turn, std::span<const Leaf> leaves, Leaf* others) {
   const cv::Rect inner = inner_;
-  Leaf* next = apexes_.data();
-  for (int y = inner.y; y < inner.br().y; ++y) {
-    const std::uint8_t* is_vertex = splits.flag(origin + cv::Point(0, y));
-    for (int x = inner.x + (inner.x + y + 1) % 2; x < inner.br().x; x += 2) {
-      *next = {static_cast<std::int16_t>(x), static_cast<std::int16_t>(y), 0};
-      next += is_vertex[x];
+  Leaf* first_turn = first_turns_.data() + count_;
+  for (const Leaf leaf : leaves) {
+    if (!inner.contains(leaf.apex())) {
+      *others++ = leaf;
+    } else {
+      parents_[apex_number(leaf)][turn] = static_cast<std::uint16_t>(leaf.parent);
+      if (turn == 0) *first_turn++ = leaf;
     }
   }
-  apexes_.resize(next - apexes_.data());
+  count_ = static_cast<int>(first_turn - first_turns_.data());
+  return others;
 }
 
 void Diamonds::copy_leaves(int turn, int first, std::span<Leaf> leaves) const {
-  const Leaf* apex = &apexes_[first];
+  const Leaf* sibling = &first_turns_[first];
   for (Leaf& leaf : leaves) {
-    leaf = {apex->x, apex->y, parents_[place(*apex)][turn]};
-    ++apex;
+    leaf = {sibling->x, sibling->y, parents_[apex_number(*sibling)][turn]};
+    ++sibling;
   }
 }
 

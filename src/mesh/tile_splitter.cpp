@@ -14,7 +14,9 @@ cv::Point inner_point(Leaf leaf, const Shape& shape) {
 }  // namespace
 
 TileSplitter::TileSplitter(const SplitMap& splits, const BlockMesh* coarser, int tile)
-    : flags_(splits.flag(splits.layout().origin(tile))), pitch_(splits.pitch()), diamonds_(splits, tile) {
+    : flags_(splits.flag(splits.layout().origin(tile))),
+      pitch_(splits.pitch()),
+      diamonds_(splits.layout().pixels(tile)) {
   // A block has up to 2^level triangles of a shape. Each list has a spare place, which is written to in vain.
   const int blocks = splits.layout().blocks_in_tile(tile);
   storage_.resize((blocks + 1) * (kTurns << (kFinestLevel + 1)) + 2 * kShapes);
@@ -28,14 +30,10 @@ TileSplitter::TileSplitter(const SplitMap& splits, const BlockMesh* coarser, int
   if (coarser != nullptr) {
     coarse_leaves_ = coarser->tile_leaves[tile].data();
     for (const Run& run : coarser->tiles[tile]) {
-      const int first = coarser->place(tile, run);
-      if (is_finest(run.shape)) {
-        for (int k = first; k < first + run.count; ++k)
-          keep_finest(run.shape, {coarse_leaves_[k].x, coarse_leaves_[k].y, k});
-      } else {
-        cv::Range& seeds = seeds_[run.shape];
-        seeds = {seeds.empty() ? first : seeds.start, first + run.count};
-      }
+      if (is_diamonds(run)) break;
+      cv::Range& seeds = seeds_[run.shape];
+      if (seeds.empty()) seeds.start = coarser->place(tile, run);
+      seeds.end = coarser->place(tile, run) + run.count;
     }
   }
 
@@ -65,7 +63,7 @@ void TileSplitter::add_seeds(int shape, int block, List& queue) {
 void TileSplitter::split_or_keep(int shape) {
   const List queue = std::exchange(queues_[shape], {queues_[shape].begin, queues_[shape].begin});
   if (is_finest(shape)) {
-    for (const Leaf leaf : std::span(queue.begin, queue.end)) keep_finest(shape, leaf);
+    found_[shape].end = diamonds_.claim(shape % kTurns, {queue.begin, queue.end}, found_[shape].end);
     return;
   }
   const cv::Point step = shapes_[shape].height / 2;
@@ -84,10 +82,6 @@ void TileSplitter::split_or_keep(int shape) {
   found_[shape].end = kept;
   second.end = std::copy(first.end, halves, second.end);
   first.end = halves;
-}
-
-void TileSplitter::keep_finest(int shape, Leaf leaf) {
-  if (!diamonds_.claim(shape % kTurns, leaf)) *found_[shape].end++ = leaf;
 }
 
 void TileSplitter::drop_outside(cv::Rect pixels) {

@@ -8,7 +8,7 @@ namespace tvdenoise::mesh {
 /// Finds the triangles of one tile, a block at a time, breadth first and with no branch on the outcome.
 class TileSplitter {
  public:
-  /// It starts from the triangles of `coarser`, unless that is null.
+  /// It starts from the triangles of `coarser`, unless that is null, and leaves out its diamonds.
   TileSplitter(const SplitMap& splits, const BlockMesh* coarser, int tile);
 
   /// Those that lie in the rectangle, and in no diamond.
@@ -25,7 +25,6 @@ class TileSplitter {
 
   void add_seeds(int shape, int block, List& queue);
   void split_or_keep(int shape);
-  void keep_finest(int shape, Leaf leaf);
   void drop_outside(cv::Rect pixels);
 
   const std::array<Shape, kShapes>& shapes_ = shapes();

@@ -68,7 +68,7 @@ double seconds_per_pixel_sweep() {
   return best_seconds([&] {
            for (int sweep = 0; sweep < kSweeps; ++sweep) {
              for (const solvers::SideRun& waves : {lower, upper})
-               solvers::kernels().sweep(run, waves, waves, step, nullptr);
+               solvers::kernels().sweep(run, waves, waves, step, {});
            }
          }) /
          (kSweeps * kColumns);

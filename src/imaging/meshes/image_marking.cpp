@@ -61,8 +61,9 @@ void ImageMarking::flag_large(const Group& group, const float* indicators, std::
   }
 }
 
-runtime::Array<float> ImageMarking::indicators(const MeshedRegion& region) const {
-  runtime::Array<float> indicators = adapt::gap_indicators(region.problem(), region.solution());
+runtime::Array<float> ImageMarking::indicators(const MeshedRegion& region, Triangles wanted) const {
+  const float least_leg = wanted == Triangles::all ? 0 : mesh::shapes()[mesh::kFirstFinest - 1].leg;
+  runtime::Array<float> indicators = adapt::gap_indicators(region.problem(), region.solution(), least_leg);
   const mesh::BlockMesh& mesh = region.mesh();
   mesh.for_each_tile([&](int tile) {
     for (const mesh::Run& run : mesh.tiles[tile]) {

@@ -20,6 +20,8 @@ struct Marked {
   [[nodiscard]] bool empty() const { return count == 0; }
 };
 
+enum class Triangles { all, splittable };
+
 /// Estimates, marks and splits the triangles of an image.
 ///
 /// Marking is by a threshold, not by bulk: the noise sets the error that is worth resolving, and a local rule
@@ -28,8 +30,8 @@ class ImageMarking {
  public:
   ImageMarking(const ImageDetail& detail, const Parameters& parameters);
 
-  /// 0 for padding.
-  [[nodiscard]] runtime::Array<float> indicators(const MeshedRegion& region) const;
+  /// 0 for the other triangles, and for padding.
+  [[nodiscard]] runtime::Array<float> indicators(const MeshedRegion& region, Triangles wanted) const;
   [[nodiscard]] Marked mark(const mesh::BlockMesh& mesh, const runtime::Array<float>& indicators) const;
   /// Splits the marked triangles, and their children while the data term alone marks them: that is known
   /// without a solve, so they need not wait a round.

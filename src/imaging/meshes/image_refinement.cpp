@@ -35,16 +35,22 @@ class ImageRefinement {
     const Reporter report =
         report_.part((round_ - 1.0) / last_round_, static_cast<double>(round_) / last_round_);
     const auto checkpoint = [&](double done) { report(done, {}); };
-    last_solve_ = round_ < last_round_ ? region_.solve({0, kRoughSweeps, checkpoint})
-                                       : region_.solve(parameters_.sweep_rule(checkpoint));
+    solvers::SweepRule rule = round_ < last_round_ ? solvers::SweepRule{0, kRoughSweeps, checkpoint}
+                                                   : parameters_.sweep_rule(checkpoint);
+    if (round_ == kAdaptiveRounds) rule.head_start = kRoughSweeps;  // the last refinement adds little
+    last_solve_ = region_.solve(rule);
     iterations_ += last_solve_.iterations;
   }
 
   /// Nothing is marked after the last solve, so its indicators serve only the report.
   [[nodiscard]] runtime::Array<float> estimate() const {
-    return round_ < last_round_ || report_.wants_rounds() ? indicators() : runtime::Array<float>();
+    if (report_.wants_rounds()) return indicators();
+    return round_ < last_round_ ? marking_.indicators(region_, Triangles::splittable)
+                                : runtime::Array<float>();
   }
-  [[nodiscard]] runtime::Array<float> indicators() const { return marking_.indicators(region_); }
+  [[nodiscard]] runtime::Array<float> indicators() const {
+    return marking_.indicators(region_, Triangles::all);
+  }
 
   [[nodiscard]] Marked mark(const runtime::Array<float>& indicators) const {
     return round_ == last_round_ ? Marked{} : marking_.mark(region_.mesh(), indicators);

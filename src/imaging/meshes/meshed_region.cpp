@@ -64,10 +64,7 @@ void MeshedRegion::pose_problem() {
   }
 }
 
-solvers::SolveOutcome MeshedRegion::solve(solvers::SweepRule rule) {
-  // From the bare data, most of the first change is that of large triangles, which settle at once.
-  constexpr double kFirstPowerFromData = 2.1;
-  if (!std::exchange(solved_, true)) rule.first_power = kFirstPowerFromData;
+solvers::SolveOutcome MeshedRegion::solve(const solvers::SweepRule& rule) {
   return solvers::sweep_mesh(*problem_, solution_, rule);
 }
 

@@ -19,7 +19,7 @@ class MeshedRegion {
 
   /// Moves to a mesh that has all the vertices of the present one, and carries the solution over.
   void remesh(const mesh::SplitMap& splits);
-  solvers::SolveOutcome solve(solvers::SweepRule rule);
+  solvers::SolveOutcome solve(const solvers::SweepRule& rule);
 
   /// The gap over the first bands. It adjusts the solution to conform, so call it before those below.
   solvers::GapSums certify(int bands);
@@ -45,7 +45,6 @@ class MeshedRegion {
   std::unique_ptr<mesh::BlockMesh> mesh_;
   std::unique_ptr<solvers::IsoscelesProblem> problem_;
   fem::SidePair solution_;
-  bool solved_ = false;
 };
 
 }  // namespace tvdenoise::imaging

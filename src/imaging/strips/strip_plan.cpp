@@ -18,7 +18,7 @@ constexpr double kFixedBytes = 8 * kMebibyte;
 /// is the least that is fast, and the second what a strip may grow to for its halo's sake.
 constexpr double kLeastSamples = 1.5e5;
 constexpr int kLeastRowsPerHalo = 5;
-constexpr double kAmpleSamples = 6e5;
+constexpr double kAmpleSamples = 1.2e6;
 constexpr int kAmpleRowsPerHalo = 20;
 constexpr double kDefaultWorkingBytes = 768 * kMebibyte;
 

@@ -51,6 +51,15 @@ struct TurnStep {
   float keep[3] = {};    ///< After the opening, `out` keeps this share of what it held, by side.
 };
 
+enum class Measure { none, first, again };
+
+/// Where a sweep that measures leaves Pi_h u - g, laid out like the data. From the second time on it returns
+/// the integral of the squared change.
+struct Residuals {
+  Measure measure = Measure::none;
+  float* values = nullptr;
+};
+
 /// Integrals over a run, with e = Pi_h u - g and y = div z / alpha.
 struct RunSums {
   float slack;      ///< |grad u| - grad u . Pi_h z
@@ -61,10 +70,9 @@ struct RunSums {
 };
 
 struct Kernels {
-  /// `in` may be `out`. If `residuals` is not null, it is replaced by Pi_h u - g, and the integral of its
-  /// squared change is returned.
+  /// `in` may be `out`.
   float (*sweep)(const TriangleRun& run, const SideRun& in, const SideRun& out, const TurnStep& step,
-                 float* residuals);
+                 Residuals residuals);
   /// A last turn, after neighbours that turned `earlier` into `in`. It leaves the average of what they and it
   /// make of each side: the value in `earlier`, and the flux out of the neighbour in `in`.
   void (*settle)(const TriangleRun& run, const SideRun& in, const SideRun& earlier, SideSteps impedance);

@@ -13,6 +13,8 @@ constexpr int kSweepsPerPass = 4;
 constexpr int kSweepOffset = 3;
 /// Noise has settled by then. What still moves lies at edges that are hundreds of times higher.
 constexpr int kSweepsBeforeFallback = 40;
+/// Under a weaker fidelity, wide plateaus creep for longer than the changes say.
+constexpr double kAlphaWithoutCreep = 14;
 
 /// Before this many sweeps the changes say too little. Under a strong fidelity the start is far off, measured
 /// in 1 / alpha, even if that is within the tolerance; under a weak one, plateaus drift before they seem to
@@ -22,7 +24,7 @@ int least_sweeps(double alpha) {
   return 2 * kSweepsPerPass + static_cast<int>(std::clamp(extra, 0.0, 20.0));
 }
 
-/// How far Pi_h u moved over some sweeps. The first window's change is from nothing, and means nothing.
+/// How far Pi_h u moved over some sweeps. The first window's change is not known.
 struct Window {
   int begin = 0;
   int end = 0;
@@ -40,8 +42,7 @@ int window_length(int done) {
 /// The error falls like a power of the sweep count. Two windows give the power, and the last one the rest.
 class ErrorLaw {
  public:
-  ErrorLaw(const Window& earlier, const Window& last, double first_power)
-      : end_(last.end + kSweepOffset), power_(first_power) {
+  ErrorLaw(const Window& earlier, const Window& last) : end_(last.end + kSweepOffset) {
     constexpr double kLeastPower = 0.7;
     constexpr double kMostPower = 2;
     if (last.change == 0) return;
@@ -58,20 +59,22 @@ class ErrorLaw {
   }
 
  private:
+  static constexpr double kUsualPower = 1.7;  // until two windows have been measured
+
   double end_;
-  double power_;
+  double power_ = kUsualPower;
   double error_ = 0;
 };
 
 /// The multiple of the tolerance that the law's error must reach. Early changes are mostly short waves that
-/// are gone by the window's end, so the law is then too high by more than twice. But under a weak fidelity,
-/// wide plateaus creep for longer than it says.
+/// are gone by the window's end, so the law is then too high by more than twice, unless plateaus creep.
 double trusted_share(double alpha, int done) {
   constexpr double kEarlySweeps = 12;
   constexpr double kEarlyExcess = 0.6;  // leaves a photograph at about two thirds of the tolerance
   constexpr double kLeastShare = 0.7;
-  constexpr double kSharePerAlpha = 0.07;  // from alpha 14 on, nothing creeps
-  const double for_plateaus = std::max(kLeastShare, 0.6 + kSharePerAlpha * alpha);
+  constexpr double kSharePerAlpha = 0.07;
+  const double for_plateaus =
+      std::max(kLeastShare, 1 + kEarlyExcess - kSharePerAlpha * (kAlphaWithoutCreep - alpha));
   return std::min(for_plateaus, 1 + kEarlyExcess * std::min(1.0, kEarlySweeps / done));
 }
 
@@ -98,7 +101,12 @@ TriangleRun Model::run() const {
 SweepRule SweepRule::for_coarser_mesh(double weakest_alpha) const {
   SweepRule coarse = *this;
   // The wider the plateaus, the slower the fine level is to mend what the coarse one leaves.
-  coarse.tolerance *= std::clamp(weakest_alpha / 5 - 1.6, 0.35, 1.5);
+  constexpr double kAlphaForSameTolerance = 13;
+  constexpr double kFactorPerAlpha = 0.2;
+  constexpr double kLeastFactor = 0.35;  // below it, coarse sweeps cost more than they save
+  constexpr double kMostFactor = 1.5;
+  coarse.tolerance *=
+      std::clamp(1 + kFactorPerAlpha * (weakest_alpha - kAlphaForSameTolerance), kLeastFactor, kMostFactor);
   if (checkpoint) coarse.checkpoint = [this](double /*done*/) { checkpoint(0); };
   return coarse;
 }
@@ -124,27 +132,33 @@ bool is_opening_sweep(int sweep) {
 
 SolveOutcome iterate(const Model& model, const SweepRule& rule, const Advance& advance) {
   const bool may_stop = rule.max_iterations > kSweepsPerPass;  // one window tells nothing
+  const double least_alpha = model.alpha / std::max(1.0, model.heaviest_weight);
+  const int head_start = least_alpha < kAlphaWithoutCreep ? 0 : std::min(rule.head_start, kSweepsPerPass - 1);
   Window last;
   double progress = 0;
   for (int done = 0; done < rule.max_iterations;) {
-    Window window{done, done + std::min(window_length(done), rule.max_iterations - done)};
+    const int length = window_length(done) - (done == 0 ? head_start : 0);
+    Window window{done, done + std::min(length, rule.max_iterations - done)};
+    const Measure at_end = done == 0 ? Measure::first : Measure::again;
     while (done < window.end) {
       const int sweeps = std::min(kSweepsPerPass, window.end - done);
-      window.change = std::sqrt(advance(done, sweeps, done + sweeps == window.end && may_stop));
+      window.change =
+          std::sqrt(advance(done, sweeps, done + sweeps == window.end && may_stop ? at_end : Measure::none));
       done += sweeps;
       if (rule.checkpoint) rule.checkpoint(progress);
     }
     const Window earlier = std::exchange(last, window);
     if (window.begin == 0) continue;
-    const ErrorLaw law(earlier, window, rule.first_power);
+    const ErrorLaw law(earlier, window);
     const double tolerance =
         std::max(rule.tolerance, done < kSweepsBeforeFallback ? 0 : rule.fallback_tolerance);
-    const double share = trusted_share(model.alpha / std::max(1.0, model.heaviest_weight), done);
-    const double needed = std::max<double>(law.sweeps_to_reach(share * tolerance), least_sweeps(model.alpha));
+    const double share = trusted_share(least_alpha, done);
+    const double needed =
+        std::max<double>(law.sweeps_to_reach(share * tolerance), least_sweeps(model.alpha) - head_start);
     // The law is trusted for one more pass, which saves its measurement and the sweeps to the window's end.
     if (needed <= std::min(done + kSweepsPerPass, rule.max_iterations)) {
       const int rest = static_cast<int>(needed) - done;
-      if (rest > 0) advance(done, rest, false);
+      if (rest > 0) advance(done, rest, Measure::none);
       return {done + std::max(rest, 0), true};
     }
     progress = law.error() > 0 ? std::sqrt(rule.tolerance / law.error()) : 1;

@@ -41,8 +41,8 @@ struct SweepRule {
   std::function<void(double)> checkpoint;
   /// A wider tolerance that will do once the sweeps are many.
   double fallback_tolerance = 0;
-  /// The power of the sweep count by which the error is taken to fall, until that can be measured.
-  double first_power = 1.7;
+  /// Sweeps that the start has had on much the same mesh. They count towards the least number.
+  int head_start = 0;
 
   /// For the mesh that goes first. It refers to this rule.
   [[nodiscard]] SweepRule for_coarser_mesh(double weakest_alpha) const;
@@ -73,9 +73,9 @@ bool is_opening_sweep(int sweep);
 /// for ever, which hardly shows in u but spoils the certificate.
 constexpr float kDamping = 0.05F;
 
-/// `advance(first_sweep, sweeps, measures)` runs some sweeps. If it measures, it returns the mean squared
-/// change of Pi_h u since it last did.
-using Advance = std::function<double(int, int, bool)>;
+/// `advance(first_sweep, sweeps, measure)` runs some sweeps, of which the last may measure. If it measures
+/// again, it returns the mean squared change of Pi_h u since the time before.
+using Advance = std::function<double(int, int, Measure)>;
 
 /// Advances until the rule is met.
 SolveOutcome iterate(const Model& model, const SweepRule& rule, const Advance& advance);

@@ -203,26 +203,41 @@ TEST_CASE("the pixel certificate keeps closing in on the minimiser") {
 
 TEST_CASE("on an error that falls by a power, the sweeps stop within the tolerance and not long after") {
   for (const double power : {1.0, 1.7, 2.0}) {
-    for (const double tolerance : {1e-2, 2e-3, 5e-4}) {
+    for (const double tolerance : {5e-3, 2e-3, 5e-4}) {
       CAPTURE(power);
       CAPTURE(tolerance);
       const auto error_after = [=](int sweeps) { return 0.3 * std::pow(3.0 + sweeps, -power); };
       int done = 0;
       int measured = 0;
-      const Advance advance = [&](int first, int sweeps, bool measures) {
+      const Advance advance = [&](int first, int sweeps, Measure measure) {
         CHECK(first == std::exchange(done, first + sweeps));
-        return measures ? std::pow(error_after(std::exchange(measured, done)) - error_after(done), 2) : 0;
+        if (measure == Measure::none) return 0.0;
+        CHECK((measure == Measure::first) == (measured == 0));
+        const double change = error_after(std::exchange(measured, done)) - error_after(done);
+        return measure == Measure::first ? NAN : change * change;
       };
-      const SolveOutcome outcome = iterate({6}, {tolerance, 1000, {}, 0, power}, advance);
+      // At this alpha the law is taken at its word, with no allowance either way.
+      const Model model{5.7};
+      const SolveOutcome outcome = iterate(model, {tolerance, 1000, {}}, advance);
       CHECK(outcome.converged);
       CHECK(outcome.iterations == done);
-      CHECK(error_after(done) < 1.2 * tolerance);
+      CHECK(error_after(done) < 1.1 * tolerance);
       if (done > 12) CHECK(error_after(done) > 0.7 * tolerance);
 
       const int limit = std::exchange(done, measured = 0) - 1;
-      CHECK(iterate({6}, {tolerance, limit, {}, 0, power}, advance).iterations <= limit);
+      CHECK(iterate(model, {tolerance, limit, {}}, advance).iterations <= limit);
     }
   }
+}
+
+TEST_CASE("a head start saves sweeps on a settled solution, but not where plateaus creep") {
+  const auto sweeps = [](double alpha, int head_start) {
+    return iterate({alpha}, {1e-3, 100, {}, 0, head_start}, [](int, int, Measure) { return 1e-12; })
+        .iterations;
+  };
+  CHECK(sweeps(20, 2) == sweeps(20, 0) - 2);
+  CHECK(sweeps(5, 2) == sweeps(5, 0));
+  CHECK(sweeps(20, 100) > 4);
 }
 
 TEST_CASE("every instruction set gives the scalar result") {

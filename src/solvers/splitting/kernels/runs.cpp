@@ -12,7 +12,7 @@ enum class Sweep { opening, plain, damped };
 
 template <int Channels, Sweep Kind, bool Measures>
 [[gnu::flatten]] float sweep_run(const TriangleRun run, const SideRun in, const SideRun out,
-                                 const TurnStep step, float* residuals) {
+                                 const TurnStep step, Residuals residuals) {
   const Turns<Channels> turns(run, step.impedance);
   FluxForm drop[Channels];
   TurnForm residual[Channels];
@@ -20,6 +20,8 @@ template <int Channels, Sweep Kind, bool Measures>
     drop[c] = turns.fluxes(c, step.round_trip);
     residual[c] = turns.residual(c);
   }
+  const float* before =
+      residuals.measure == Measure::again ? residuals.values : run.data;  // else any will do
   Floats change{};
   turns.template take<Kind == Sweep::opening>(run, in, [&](int t, int c, const Turn& turn) {
     Sides waves = drop[c].taken_from(load_sides(in, c, t), turn);
@@ -30,8 +32,8 @@ template <int Channels, Sweep Kind, bool Measures>
     store_sides(out, c, t, waves);
     if constexpr (Measures) {
       const Floats now = residual[c].added_to(all(-0.0F), turn);
-      const Floats moved = now - load(residuals + c * run.stride + t);
-      store(residuals + c * run.stride + t, now);
+      const Floats moved = now - load(before + c * run.stride + t);
+      store(residuals.values + c * run.stride + t, now);
       change += within(t, run.count) ? run.share[c] * moved * moved : Floats{};
     }
   });
@@ -120,12 +122,12 @@ template <int Channels>
 }
 
 float sweep(const TriangleRun& run, const SideRun& in, const SideRun& out, const TurnStep& step,
-            float* residuals) {
+            Residuals residuals) {
   const auto with = [&]<Sweep Kind, bool Measures> {
     return (run.channels == 1 ? sweep_run<1, Kind, Measures> : sweep_run<3, Kind, Measures>)(run, in, out,
                                                                                              step, residuals);
   };
-  if (residuals != nullptr)
+  if (residuals.measure != Measure::none)
     return step.opening ? with.operator()<Sweep::opening, true>() : with.operator()<Sweep::damped, true>();
   if (step.opening) return with.operator()<Sweep::opening, false>();
   const bool keeps = step.keep[0] != 0 || step.keep[1] != 0 || step.keep[2] != 0;

@@ -35,10 +35,10 @@ class MeshSweeper {
   }
 
   /// See Advance.
-  double advance(int first_sweep, int sweeps, bool measures) {
+  double advance(int first_sweep, int sweeps, Measure measure) {
     const int last = first_sweep + sweeps - 1;
-    for (int number = first_sweep; number <= last; ++number) sweep(number, measures && number == last);
-    measured_ = measured_ || measures;
+    for (int number = first_sweep; number <= last; ++number)
+      sweep(number, number == last ? measure : Measure::none);
     return std::accumulate(changes_.begin(), changes_.end(), 0.0) /
            (problem_.total_area * problem_.model.channels);
   }
@@ -109,7 +109,7 @@ class MeshSweeper {
 
   /// In a sweep, the tiles of the first turn are the first to use the sides that they own, and the others the
   /// last. So each can take its own to the next step size while they are in the cache.
-  void sweep(int number, bool measures) {
+  void sweep(int number, Measure measure) {
     const float now = scale(number);
     const float since_last = now / scale(number - 1);
     const auto rescale_tile = [&](int tile, float ratio) {
@@ -121,11 +121,11 @@ class MeshSweeper {
     }
     for_each_tile_of(0, [&](int tile) {
       rescale_tile(tile, since_last);
-      sweep_tile(tile, number, measures);
+      sweep_tile(tile, number, measure);
     });
     answer_at_boundary(now);
     for_each_tile_of(1, [&, until_next = scale(number + 1) / now](int tile) {
-      sweep_tile(tile, number, measures);
+      sweep_tile(tile, number, measure);
       rescale_tile(tile, until_next);
     });
   }
@@ -137,14 +137,11 @@ class MeshSweeper {
     return step;
   }
 
-  void sweep_tile(int tile, int number, bool measures) {
+  void sweep_tile(int tile, int number, Measure measure) {
     const float factor = scale(number);
     const bool opening = is_opening_sweep(number);
     double change = 0;
     for (const mesh::Run& run : mesh_.tiles[tile]) {
-      for (std::size_t at = run.first; measures && !measured_ && at < residuals_.size();
-           at += mesh_.extent.triangles)
-        std::fill_n(&residuals_[at], run.padded(), 0.0F);
       // What comes in through another's side is what its owner sent out. On a linked side, the answer takes
       // the place of the copy.
       KernelSides sent(mesh_, run, outward_);
@@ -154,7 +151,7 @@ class MeshSweeper {
         if (!run.linked(i)) (run.owns[i] ? in : out).side[i] = inward_[0] + run.start[i];
       }
       change += kernels_.sweep(problem_.run(run), in, out, step_of(run, factor, opening),
-                               measures ? &residuals_[run.first] : nullptr);
+                               {measure, &residuals_[run.first]});
       sent.store(inward_);
     }
     changes_[tile] = change;
@@ -181,7 +178,6 @@ class MeshSweeper {
   const Kernels& kernels_ = kernels();
   float alpha_ = static_cast<float>(problem_.model.weakest_alpha());
   runtime::Array<float> residuals_;
-  bool measured_ = false;
   std::vector<double> changes_;
 };
 

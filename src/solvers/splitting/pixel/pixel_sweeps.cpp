@@ -46,7 +46,7 @@ void take_lower_turns(PixelGrid& grid, int y, SideSteps z, bool opening, PixelGr
   for (int c = 0; c < channels; ++c)
     right[c] = grid.sides(PixelGrid::kValues, PixelGrid::kLeft, y, c)[columns];
   kernels().sweep(grid.run(y), grid.side_run(PixelGrid::kValues, y, Half::lower),
-                  grid.side_run(target, y, Half::lower), {z, {2 * z.base, 2 * z.leg}, opening}, nullptr);
+                  grid.side_run(target, y, Half::lower), {z, {2 * z.base, 2 * z.leg}, opening}, {});
   for (int c = 0; c < channels; ++c) {
     grid.sides(target, PixelGrid::kLeft, y, c)[columns] = right[c];
     if (y > 0) continue;
@@ -80,14 +80,15 @@ class PixelSweeper {
         changes_(grid.rows()) {}
 
   /// See Advance. The change is that of the upper triangles.
-  double advance(int first_sweep, int sweeps, bool measures) {
+  double advance(int first_sweep, int sweeps, Measure measure) {
     std::vector<TurnStep> steps;
     for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep)
       steps.push_back(upper_step(grid_.model(), sweep));
     if (!steps.back().opening) grid_.make_room_for_fluxes();
     wavefront(grid_.rows(), grid_.columns(), sweeps, [&](int sweep, int y, Half half) {
       const TurnStep& step = steps[sweep];
-      if (half == Half::upper) return take_upper_turns(y, step, measures && sweep == sweeps - 1);
+      if (half == Half::upper)
+        return take_upper_turns(y, step, sweep == sweeps - 1 ? measure : Measure::none);
       if (first_sweep + sweep == 0) {
         grid_.pad_sides(PixelGrid::kValues, y);
         start_(y, step.impedance);
@@ -95,24 +96,21 @@ class PixelSweeper {
       take_lower_turns(grid_, y, step.impedance, step.opening, middle_layer(step));
       if (!step.opening) answer_at_left_and_bottom(grid_, y, step.keep[0]);
     });
-    measured_ = measured_ || measures;
     const double upper_area = 0.5 * grid_.rows() * grid_.columns();
     return std::accumulate(changes_.begin(), changes_.end(), 0.0) / (upper_area * grid_.model().channels);
   }
 
  private:
-  void take_upper_turns(int y, const TurnStep& step, bool measures) {
-    float* residuals = measures ? &residuals_[y * row_length_] : nullptr;
-    if (measures && !measured_) std::fill_n(residuals, row_length_, 0.0F);
+  void take_upper_turns(int y, const TurnStep& step, Measure measure) {
     changes_[y] = kernels().sweep(grid_.run(y), grid_.side_run(middle_layer(step), y, Half::upper),
-                                  grid_.side_run(PixelGrid::kValues, y, Half::upper), step, residuals);
+                                  grid_.side_run(PixelGrid::kValues, y, Half::upper), step,
+                                  {measure, &residuals_[y * row_length_]});
   }
 
   PixelGrid& grid_;
   const RowStart& start_;
   std::size_t row_length_;
   runtime::Array<float> residuals_;
-  bool measured_ = false;
   std::vector<double> changes_;
 };
 

@@ -63,9 +63,8 @@ struct VoxelStep {
 };
 
 struct Kernels {
-  /// If `residuals` is not null, it is replaced by the centres' Pi_h u - g, and the sum of its squared
-  /// changes is returned.
-  float (*sweep)(const VoxelRun& run, const Geometry& geometry, VoxelStep step, float* residuals);
+  /// The residuals are the centres', and count as if each filled its voxel.
+  float (*sweep)(const VoxelRun& run, const Geometry& geometry, VoxelStep step, Residuals residuals);
   /// A last turn, which leaves on each face the average of what its two tetrahedra make of it. The fluxes
   /// must be 0 before.
   void (*settle)(const VoxelRun& run, const Geometry& geometry, float impedance);

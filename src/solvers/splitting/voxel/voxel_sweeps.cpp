@@ -34,26 +34,25 @@ class VoxelSweeper {
         residuals_(changes_.size() * run_length_) {}
 
   /// See Advance. The change is that of the centres.
-  double advance(int first_sweep, int sweeps, bool measures) {
+  double advance(int first_sweep, int sweeps, Measure measure) {
     std::vector<VoxelStep> steps;
     for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep)
       steps.push_back({impedance_of(grid_, sweep), impedance_of(grid_, sweep + 1)});
-    wavefront(grid_.extent(), sweeps,
-              [&](int sweep, HalfRow at) { visit(steps[sweep], at, measures && sweep == sweeps - 1); });
-    measured_ = measured_ || measures;
+    wavefront(grid_.extent(), sweeps, [&](int sweep, HalfRow at) {
+      visit(steps[sweep], at, sweep == sweeps - 1 ? measure : Measure::none);
+    });
     const auto [planes, rows, columns] = grid_.extent();
     return std::accumulate(changes_.begin(), changes_.end(), 0.0) /
            (1.0 * planes * rows * columns * grid_.model().channels);
   }
 
  private:
-  void visit(VoxelStep step, HalfRow at, bool measures) {
+  void visit(VoxelStep step, HalfRow at, Measure measure) {
     const std::size_t number =
         (static_cast<std::size_t>(at.z) * grid_.extent()[kRows] + at.y) * 2 + at.parity;
-    float* residuals = measures ? &residuals_[number * run_length_] : nullptr;
-    if (measures && !measured_) std::fill_n(residuals, run_length_, 0.0F);
     if (!at.red()) answer_at_open_borders(grid_, at, 2 * step.impedance);
-    changes_[number] = kernels_.sweep(grid_.run(at), grid_.geometry(), step, residuals);
+    changes_[number] =
+        kernels_.sweep(grid_.run(at), grid_.geometry(), step, {measure, &residuals_[number * run_length_]});
     if (at.red()) answer_at_open_borders(grid_, at, step.impedance + step.next_impedance);
   }
 
@@ -62,7 +61,6 @@ class VoxelSweeper {
   std::vector<float> changes_;
   std::size_t run_length_;
   runtime::Array<float> residuals_;
-  bool measured_ = false;
 };
 
 SolveOutcome iterate_on_voxels(VoxelGrid& grid, const SweepRule& rule) {

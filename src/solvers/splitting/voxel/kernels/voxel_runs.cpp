@@ -84,12 +84,14 @@ inline void take_turns(const Shape& shape, const VoxelRun& run, const FaceLines&
 
 template <int Channels, bool Measures, class Shape>
 [[gnu::flatten, gnu::noinline]] float sweep_run(const Shape shape, const VoxelRun run, int tetrahedron,
-                                                Order order, VoxelStep step, float* residuals) {
+                                                Order order, VoxelStep step, Residuals residuals) {
   const FaceLines waves(run, run.values, tetrahedron);
   // A wave leaves with the impedance of the turn that it goes to.
   const float onward = 1 + step.next_impedance / step.impedance;
   const float outer_trip = order.first_on_outer ? 2 : onward;
   const float inner_trip = order.first_on_inner ? 2 : onward;
+  const float* before =
+      residuals.measure == Measure::again ? residuals.values : run.data;  // else any will do
   Floats change{};
   take_turns<Channels>(shape, run, waves, step.impedance,
                        [&](int i, int c, const Faces& in, const Faces& drop, Floats residual) {
@@ -98,25 +100,25 @@ template <int Channels, bool Measures, class Shape>
                                               (f < kAxes ? outer_trip : inner_trip) * drop.face[f];
                                      }));
                          if constexpr (Measures) {
-                           const Floats moved = residual - load(residuals + c * run.data_stride + i);
-                           store(residuals + c * run.data_stride + i, residual);
+                           const Floats moved = residual - load(before + c * run.data_stride + i);
+                           store(residuals.values + c * run.data_stride + i, residual);
                            change += run.share[c] * load(run.presence + i) * moved * moved;
                          }
                        });
   return Measures ? sum(change) : 0;
 }
 
-float sweep_voxels(const VoxelRun& run, const Geometry& geometry, VoxelStep step, float* residuals) {
+float sweep_voxels(const VoxelRun& run, const Geometry& geometry, VoxelStep step, Residuals residuals) {
   float change = 0;
   for_each_tetrahedron(
       run, geometry, [&]<int Channels, class Shape>(Shape shape, int tetrahedron, Order order) {
         if constexpr (Shape::kVolume == kCentreVolume) {
-          if (residuals != nullptr) {
+          if (residuals.measure != Measure::none) {
             change = sweep_run<Channels, true>(shape, run, tetrahedron, order, step, residuals);
             return;
           }
         }
-        sweep_run<Channels, false>(shape, run, tetrahedron, order, step, nullptr);
+        sweep_run<Channels, false>(shape, run, tetrahedron, order, step, {});
       });
   return change;
 }
