@@ -14,6 +14,8 @@ constexpr int kRoughSweeps = 2;
 /// For the meshes that precede the first under strong smoothing.
 constexpr double kCoarseTolerance = 0.3 / 255;
 constexpr int kMostCoarseSweeps = 400;
+/// Where one such mesh is enough and rough rounds follow, more sweeps on it leave no less error in the end.
+constexpr int kLoneCoarseSweeps = 4;
 
 /// The adaptive loop's view of an image region.
 class ImageRefinement {
@@ -84,10 +86,13 @@ class ImageRefinement {
  private:
   /// Under strong smoothing, plateaus span many triangles, and coarser meshes level them first.
   void approach_first_mesh() {
+    const double alpha = parameters_.model.weakest_alpha();
+    const bool lone = 4 * alpha > solvers::kLeastDirectAlpha;
+    const int most_sweeps = lone && last_round_ > 1 ? kLoneCoarseSweeps : kMostCoarseSweeps;
     for (int spacing = mesh::kBlockSide / 2; spacing > 1; spacing /= 2) {
-      if (parameters_.model.weakest_alpha() * spacing > solvers::kLeastDirectAlpha) continue;
+      if (alpha * spacing > solvers::kLeastDirectAlpha) continue;
       region_.remesh(splits_.coarsened(spacing));
-      region_.solve({kCoarseTolerance, kMostCoarseSweeps, [&](double /*done*/) { report_(0, {}); }});
+      region_.solve({kCoarseTolerance, most_sweeps, [&](double /*done*/) { report_(0, {}); }});
     }
     region_.remesh(splits_);
   }
