@@ -53,12 +53,13 @@ class Turns {
       : skew_(2 * kThird * (impedance.leg - impedance.base)), mean_impedance_(impedance.leg - skew_ / 2) {
     float stiffness[Channels];  // 2 Z kappa, which the fidelity lowers a little
     for (int c = 0; c < Channels; ++c) {
-      gain_[c] = 1 / (3 / (run.alpha * run.share[c] * run.area) + mean_impedance_);
+      const float fidelity = run.alpha * run.share[c] * run.area;
+      gain_[c] = fidelity / (3 + fidelity * mean_impedance_);
       stiffness[c] = 6 * (impedance.leg - skew_ * (1 + skew_ * gain_[c] / 2));
-      softening_[c] = stiffness[0] / stiffness[c];
+      softening_[c] = c == 0 ? 1 : stiffness[0] / stiffness[c];
     }
     stiffness_ = stiffness[0];
-    kappa_ = stiffness_ / (2 * impedance.leg);
+    kappa_ = stiffness_ * (0.5F / impedance.leg);
   }
 
   [[nodiscard]] FluxForm fluxes(int c, SideSteps factor) const {

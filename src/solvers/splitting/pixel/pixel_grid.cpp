@@ -36,24 +36,4 @@ void PixelGrid::pad_sides(Layer layer, int y) {
   }
 }
 
-TriangleRun PixelGrid::run(int y) {
-  TriangleRun run = common_;
-  run.count = columns();
-  run.area = 0.5F;
-  run.radius = radius(y);
-  run.data = data(y, 0);
-  run.stride = static_cast<std::ptrdiff_t>(stride_);
-  return run;
-}
-
-SideRun PixelGrid::side_run(Layer layer, int y, Half half) {
-  const bool lower = half == Half::lower;
-  const auto stride = static_cast<std::ptrdiff_t>(stride_);
-  const float outward = lower ? 1 : -1;
-  return {{sides(layer, kDiagonal, y, 0), sides(layer, kLeft, y, 0) + (lower ? 0 : 1),
-           sides(layer, kTop, lower ? y + 1 : y, 0)},
-          {stride, stride, stride},
-          {outward, outward, outward}};
-}
-
 }  // namespace tvdenoise::solvers

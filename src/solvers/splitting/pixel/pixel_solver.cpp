@@ -14,6 +14,18 @@ namespace {
 /// Rows beside one whose fluxes overshoot that take up what it sheds.
 constexpr int kRepairReach = 2;
 
+/// For each of `rows` rows, from the nearest that overshoots, as far as that matters.
+std::vector<int> distances_from_overshoot(const std::vector<GapSums>& by_row, int rows) {
+  constexpr int kFar = kRepairReach + 2;
+  std::vector<int> distance(rows, kFar);
+  for (int y = 0; y < std::ssize(by_row); ++y) {
+    if (by_row[y].overshoot <= kHarmlessOvershoot) continue;
+    for (int near = std::max(0, y - kFar); near < std::min(rows, y + kFar); ++near)
+      distance[near] = std::min(distance[near], std::abs(near - y));
+  }
+  return distance;
+}
+
 void scale_line(const float* from, float factor, int count, float* to) {
   runtime::vectorised([=] {
 #pragma omp simd
@@ -97,8 +109,8 @@ GapSums PixelSolver::certify(int rows) {
   const Kernels& kernel = kernels();
   // Each repair measures in the same pass. After the first, it goes only to the rows that need it.
   std::vector<GapSums> by_row(rows);
-  std::vector<int> distance(grid_.rows(), 0);  // from the nearest such row
-  const auto repair = [&](int rounds) {
+  std::vector<int> distance(grid_.rows(), 0);
+  return repair_and_measure(grid_.weighted(), [&](int rounds) {
     wavefront(grid_.rows(), columns, rounds + 1, [&](int round, int y, Half half) {
       const SideRun fluxes = grid_.side_run(PixelGrid::kFluxes, y, half);
       if (round < rounds && distance[y] <= kRepairReach) {
@@ -110,22 +122,10 @@ GapSums PixelSolver::certify(int rows) {
         by_row[y] += kernel.measure(grid_.run(y), grid_.side_run(PixelGrid::kValues, y, half), fluxes);
       }
     });
-  };
-  const auto measure = [&] {
+    distance = distances_from_overshoot(by_row, grid_.rows());
     GapSums sums;
-    std::ranges::fill(distance, grid_.rows() + kRepairReach + 2);
-    for (int y = 0; y < rows; ++y) {
-      sums += by_row[y];
-      if (by_row[y].overshoot <= kHarmlessOvershoot) continue;
-      for (int near = std::max(0, y - kRepairReach - 1); near < std::min(grid_.rows(), y + kRepairReach + 2);
-           ++near)
-        distance[near] = std::min(distance[near], std::abs(near - y));
-    }
+    for (const GapSums& row : by_row) sums += row;
     return sums;
-  };
-  return repair_and_measure(grid_.weighted(), [&](int rounds) {
-    repair(rounds);
-    return measure();
   });
 }
 

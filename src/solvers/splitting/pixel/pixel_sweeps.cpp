@@ -38,15 +38,16 @@ TurnStep upper_step(const Model& model, int sweep) {
 }
 
 /// The lower triangles of row y, and the top and right borders, send their waves to the given layer.
-void take_lower_turns(PixelGrid& grid, int y, SideSteps z, bool opening, PixelGrid::Layer target) {
+void take_lower_turns(const Kernels& kernel, PixelGrid& grid, int y, SideSteps z, bool opening,
+                      PixelGrid::Layer target) {
   if (target == PixelGrid::kFluxes) grid.pad_sides(target, y);
   const int columns = grid.columns();
   const int channels = grid.model().channels;
   std::array<float, kMostChannels> right{};  // which the padding overwrites
   for (int c = 0; c < channels; ++c)
     right[c] = grid.sides(PixelGrid::kValues, PixelGrid::kLeft, y, c)[columns];
-  kernels().sweep(grid.run(y), grid.side_run(PixelGrid::kValues, y, Half::lower),
-                  grid.side_run(target, y, Half::lower), {z, {2 * z.base, 2 * z.leg}, opening}, {});
+  kernel.sweep(grid.run(y), grid.side_run(PixelGrid::kValues, y, Half::lower),
+               grid.side_run(target, y, Half::lower), {z, {2 * z.base, 2 * z.leg}, opening}, {});
   for (int c = 0; c < channels; ++c) {
     grid.sides(target, PixelGrid::kLeft, y, c)[columns] = right[c];
     if (y > 0) continue;
@@ -93,7 +94,7 @@ class PixelSweeper {
         grid_.pad_sides(PixelGrid::kValues, y);
         start_(y, step.impedance);
       }
-      take_lower_turns(grid_, y, step.impedance, step.opening, middle_layer(step));
+      take_lower_turns(kernels_, grid_, y, step.impedance, step.opening, middle_layer(step));
       if (!step.opening) answer_at_left_and_bottom(grid_, y, step.keep[0]);
     });
     const double upper_area = 0.5 * grid_.rows() * grid_.columns();
@@ -102,13 +103,14 @@ class PixelSweeper {
 
  private:
   void take_upper_turns(int y, const TurnStep& step, Measure measure) {
-    changes_[y] = kernels().sweep(grid_.run(y), grid_.side_run(middle_layer(step), y, Half::upper),
-                                  grid_.side_run(PixelGrid::kValues, y, Half::upper), step,
-                                  {measure, &residuals_[y * row_length_]});
+    changes_[y] = kernels_.sweep(grid_.run(y), grid_.side_run(middle_layer(step), y, Half::upper),
+                                 grid_.side_run(PixelGrid::kValues, y, Half::upper), step,
+                                 {measure, &residuals_[y * row_length_]});
   }
 
   PixelGrid& grid_;
   const RowStart& start_;
+  const Kernels& kernels_ = kernels();
   std::size_t row_length_;
   runtime::Array<float> residuals_;
   std::vector<double> changes_;
@@ -123,14 +125,15 @@ SolveOutcome sweep_pixel_grid(PixelGrid& grid, const RowStart& start, const Swee
 
 void settle_pixel_grid(PixelGrid& grid, int sweeps) {
   grid.make_room_for_fluxes();
+  const Kernels& kernel = kernels();
   const SideSteps z = pixel_impedances(grid.model(), sweeps);
   wavefront(grid.rows(), grid.columns(), 1, [&](int /*sweep*/, int y, Half half) {
     if (half == Half::lower) {
-      take_lower_turns(grid, y, z, is_opening_sweep(sweeps), PixelGrid::kFluxes);
+      take_lower_turns(kernel, grid, y, z, is_opening_sweep(sweeps), PixelGrid::kFluxes);
       answer_at_left_and_bottom(grid, y, 0.5F);
     } else {
-      kernels().settle(grid.run(y), grid.side_run(PixelGrid::kFluxes, y, half),
-                       grid.side_run(PixelGrid::kValues, y, half), z);
+      kernel.settle(grid.run(y), grid.side_run(PixelGrid::kFluxes, y, half),
+                    grid.side_run(PixelGrid::kValues, y, half), z);
     }
   });
 }
