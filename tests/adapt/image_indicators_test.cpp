@@ -38,6 +38,10 @@ TEST_CASE("the indicators on image meshes equal the general ones") {
     CHECK(indicators[spelt.position[t]] ==
           doctest::Approx(2 / kAlpha * expected[t]).epsilon(1e-3).scale(0.01));
   }
+
+  const runtime::Array<float> of_large = gap_indicators(problem, solution, 1.2F);
+  for (int t = 0; t < triangulation.triangle_count(); ++t)
+    CHECK(of_large[spelt.position[t]] == (triangulation.area(t) > 0.5 ? indicators[spelt.position[t]] : 0));
 }
 
 }  // namespace tvdenoise::adapt

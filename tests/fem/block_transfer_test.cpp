@@ -87,4 +87,37 @@ TEST_CASE("prolongation keeps an affine function and a Raviart-Thomas field") {
   }
 }
 
+TEST_CASE("through several refinements, each triangle keeps the divergence of the one that it lies in") {
+  const auto divergence_by_pixel = [](const mesh::BlockMesh& blocks, const SideField& fluxes) {
+    cv::Mat_<float> divergence(blocks.layout.size, 0.0F);
+    for (int tile = 0; tile < blocks.layout.tiles(); ++tile) {
+      for (const mesh::Run& run : blocks.tiles[tile]) {
+        for (int k = 0; k < run.count; ++k) {
+          float outflow = 0;
+          for (int i = 0; i < 3; ++i) outflow += run.outward(i) * fluxes[0][blocks.side(run, i, k)];
+          const cv::Point apex = blocks.layout.origin(tile) + blocks.leaves(tile, run)[k].apex();
+          for (const mesh::PixelPart& part : mesh::shapes()[run.shape].parts)
+            divergence(apex + part.pixel) += outflow * part.area / run.area();
+        }
+      }
+    }
+    return divergence;
+  };
+  cv::RNG random(4);
+  for (int trial = 0; trial < 10; ++trial) {
+    mesh::SplitMap splits(test::random_layout(random));
+    splits.close();
+    mesh::BlockMesh coarse = build_block_mesh(splits);
+    for (const int pixels : {5, 2000, 50}) {
+      SidePair pair{SideField::zeros(coarse, 1), SideField::zeros(coarse, 1)};
+      std::generate_n(pair.fluxes[0], coarse.extent.sides, [&] { return random.uniform(-1.0F, 1.0F); });
+      test::split_at_random(splits, random, pixels);
+      mesh::BlockMesh fine = build_block_mesh(splits, &coarse);
+      CHECK(cv::norm(divergence_by_pixel(fine, prolong(coarse, pair, fine).fluxes),
+                     divergence_by_pixel(coarse, pair.fluxes), cv::NORM_INF) < 1e-3);
+      coarse = std::move(fine);
+    }
+  }
+}
+
 }  // namespace tvdenoise::fem

@@ -89,7 +89,10 @@ TEST_CASE("image meshes of any size and shift conform and fill the image, throug
     test::split_at_random(splits, random);
     const BlockMesh coarse = build_block_mesh(splits.coarsened(4));
     check_block_mesh(coarse);
-    check_block_mesh(build_block_mesh(splits, &coarse));
+    const BlockMesh fine = build_block_mesh(splits, &coarse);
+    check_block_mesh(fine);
+    test::split_at_random(splits, random);
+    check_block_mesh(build_block_mesh(splits, &fine));
   }
 }
 
@@ -98,6 +101,21 @@ TEST_CASE("splitting at every pixel gives two triangles a pixel") {
   splits.split_at_pixels(cv::Mat(37, 45, CV_8U, cv::Scalar(255)));
   splits.close();
   CHECK(build_block_mesh(splits).triangles_in_tiles(2) == 2 * 45 * 37);
+}
+
+TEST_CASE("inside a fully refined tile only the hypotenuses have an index") {
+  const cv::Size size(kTileWidth, kBlockSide);
+  SplitMap splits({size, {}});
+  splits.split_at_pixels(cv::Mat(size, CV_8U, cv::Scalar(255)));
+  splits.close();
+  const BlockMesh mesh = build_block_mesh(splits);
+  int in_diamonds = 0;
+  for (const Run& run : mesh.diamond_runs(0)) {
+    CHECK_FALSE((run.linked(1) || run.linked(2)));
+    in_diamonds += run.count;
+  }
+  // Every other pixel corner on the rim is the apex of two triangles.
+  CHECK(in_diamonds == 2 * size.area() - 2 * (size.width + size.height));
 }
 
 TEST_CASE("a mesh below a seam has the sides of the one above, whatever it is asked to split") {
