@@ -31,8 +31,7 @@ struct Apexes {
   std::array<std::int32_t, mesh::Run::kLongest> parents;
 };
 
-/// For the first `leaves` of a tile, which end with a run, at [(channel * kPieceTerms + term) * leaves +
-/// leaf].
+/// At [(channel * kPieceTerms + term) * leaves + leaf], for the runs that hold a tile's first `leaves`.
 runtime::Array<float> affine_pieces(const mesh::BlockMesh& mesh, const SidePair& pair, int tile,
                                     std::size_t leaves) {
   runtime::Array<float> pieces(leaves * kPieceTerms * pair.values.channels());

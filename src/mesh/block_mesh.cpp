@@ -65,39 +65,43 @@ void add_diamond_runs(int count, Extent& extent, std::vector<Run>& runs) {
   }
 }
 
-void find_triangles(const SplitMap& splits, const BlockMesh* coarser, int tile, BlockMesh& mesh,
-                    LoneTile& lone) {
-  const TileSplitter splitter(splits, coarser, tile);
-  const Diamonds& diamonds = splitter.diamonds();
-  std::vector<Run>& runs = mesh.tiles[tile];
-  runs.reserve(2 * kShapes);
-  for (int shape = 0; shape < kShapes; ++shape)
-    lone.extent.add_runs(run_of_shape(shape), static_cast<int>(splitter.leaves(shape).size()), runs);
-  const std::span<const Run> inherited =
-      coarser != nullptr ? coarser->diamond_runs(tile) : std::span<const Run>();
-  for (std::size_t r = 0; r < inherited.size(); r += kTurns)
-    add_diamond_runs(inherited[r].count, lone.extent, runs);
-  for (int done = 0; done < diamonds.count(); done += Run::kLongest)
-    add_diamond_runs(std::min(Run::kLongest, diamonds.count() - done), lone.extent, runs);
-
-  mesh.tile_leaves[tile].resize(lone.extent.triangles);
+void fill_leaves(const TileSplitter& splitter, const BlockMesh* coarser, int tile, BlockMesh& mesh) {
+  std::span<const Run> inherited = coarser != nullptr ? coarser->diamond_runs(tile) : std::span<const Run>();
   std::array<int, kShapes> others_done{};
   std::array<int, kTurns> diamonds_done{};
-  auto old = inherited.begin();
-  for (const Run& run : runs) {
+  for (const Run& run : mesh.tiles[tile]) {
     const std::span<Leaf> leaves(&mesh.tile_leaves[tile][run.first], run.count);
     const auto take = [&](int& done) { return std::exchange(done, done + run.count); };
     if (!is_diamonds(run)) {
       std::copy_n(&splitter.leaves(run.shape)[take(others_done[run.shape])], run.count, leaves.begin());
-    } else if (old != inherited.end()) {
-      const Leaf* same = coarser->leaves(tile, *old).data();
-      for (int k = 0, first = coarser->place(tile, *old++); k < std::ssize(leaves); ++k)
-        leaves[k] = {same[k].x, same[k].y, first + k};
+    } else if (!inherited.empty()) {
+      const Leaf* same = coarser->leaves(tile, inherited.front()).data();
+      const int first = coarser->place(tile, inherited.front());
+      for (int k = 0; k < std::ssize(leaves); ++k) leaves[k] = {same[k].x, same[k].y, first + k};
+      inherited = inherited.subspan(1);
     } else {
-      diamonds.copy_leaves(run.shape % kTurns, take(diamonds_done[run.shape % kTurns]), leaves);
+      splitter.diamonds().copy_leaves(run.shape % kTurns, take(diamonds_done[run.shape % kTurns]), leaves);
     }
     std::fill_n(leaves.data() + run.count, run.padded() - run.count, leaves.back());
   }
+}
+
+void find_triangles(const SplitMap& splits, const BlockMesh* coarser, int tile, BlockMesh& mesh,
+                    LoneTile& lone) {
+  const TileSplitter splitter(splits, coarser, tile);
+  std::vector<Run>& runs = mesh.tiles[tile];
+  runs.reserve(2 * kShapes);
+  for (int shape = 0; shape < kShapes; ++shape)
+    lone.extent.add_runs(run_of_shape(shape), static_cast<int>(splitter.leaves(shape).size()), runs);
+  if (coarser != nullptr) {
+    for (const Run& old : coarser->diamond_runs(tile)) {
+      if (old.shape == kFirstFinest) add_diamond_runs(old.count, lone.extent, runs);
+    }
+  }
+  for (int left = splitter.diamonds().count(); left > 0; left -= Run::kLongest)
+    add_diamond_runs(std::min(Run::kLongest, left), lone.extent, runs);
+  mesh.tile_leaves[tile].resize(lone.extent.triangles);
+  fill_leaves(splitter, coarser, tile, mesh);
   lone.bottom.fill(0);
   lone.right.fill(0);
   for_each_rim_side(mesh, tile, -kUpwards, [&](int side, int middle, int) { lone.bottom[middle] = side; });

@@ -27,10 +27,11 @@ template <class Loops>
 }
 #endif
 
-/// Compiles the plain loops in a lambda once for each instruction set, and runs the current one's.
+/// Compiles the plain loops in a lambda once for each instruction set, and runs the current one's. The
+/// sanitiser's checks keep loops scalar, so there one copy serves.
 template <class Loops>
 void vectorised(Loops loops) {
-#ifdef __x86_64__
+#if defined(__x86_64__) && !defined(__SANITIZE_ADDRESS__)
   if (instruction_set() == InstructionSet::avx512) return run_with_avx512(loops);
   if (instruction_set() == InstructionSet::avx2) return run_with_avx2(loops);
 #endif

@@ -87,7 +87,7 @@ class ImageRefinement {
   /// Under strong smoothing, plateaus span many triangles, and coarser meshes level them first.
   void approach_first_mesh() {
     const double alpha = parameters_.model.weakest_alpha();
-    const bool lone = 4 * alpha > solvers::kLeastDirectAlpha;
+    const bool lone = 4 * alpha > solvers::kLeastDirectAlpha;  // the spacing 2 at most
     const int most_sweeps = lone && last_round_ > 1 ? kLoneCoarseSweeps : kMostCoarseSweeps;
     for (int spacing = mesh::kBlockSide / 2; spacing > 1; spacing /= 2) {
       if (alpha * spacing > solvers::kLeastDirectAlpha) continue;

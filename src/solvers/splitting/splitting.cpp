@@ -31,7 +31,10 @@ struct Window {
   double change = 0;
 
   [[nodiscard]] double speed() const { return change / (end - begin); }
-  [[nodiscard]] double middle() const { return (begin + end) / 2.0 + kSweepOffset; }
+  /// Where a speed that falls by a power is about the mean one.
+  [[nodiscard]] double middle() const {
+    return std::sqrt(1.0 * (begin + kSweepOffset) * (end + kSweepOffset));
+  }
 };
 
 /// Windows grow with the count, so that waves that swing to and fro are not mistaken for drift.

@@ -217,11 +217,11 @@ TEST_CASE("on an error that falls by a power, the sweeps stop within the toleran
         return measure == Measure::first ? NAN : change * change;
       };
       // At this alpha the law is taken at its word, with no allowance either way.
-      const Model model{5.7};
+      const Model model{5.4};
       const SolveOutcome outcome = iterate(model, {tolerance, 1000, {}}, advance);
       CHECK(outcome.converged);
       CHECK(outcome.iterations == done);
-      CHECK(error_after(done) < 1.1 * tolerance);
+      CHECK(error_after(done) < 1.03 * tolerance);
       if (done > 12) CHECK(error_after(done) > 0.7 * tolerance);
 
       const int limit = std::exchange(done, measured = 0) - 1;
