@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cstdint>
-
 #if defined(__SSE2__) && TVDENOISE_LANES > 1
 #include <immintrin.h>
 #endif
@@ -89,17 +87,6 @@ inline Floats rough_inverse(Floats x) { return 1.0F / x; }
 inline Floats rough_inverse_root(Floats x) { return 1.0F / root(x); }
 #endif
 // clang-format on
-
-inline Floats gather(const float* from, const std::int32_t* indices) {
-#if TVDENOISE_LANES == 16
-  return _mm512_mask_i32gather_ps(Floats{}, kAllLanes, _mm512_loadu_si512(indices), from, sizeof(float));
-#else
-  Floats vector;
-#pragma GCC unroll 16
-  for (int lane = 0; lane < kLanes; ++lane) vector[lane] = from[indices[lane]];
-  return vector;
-#endif
-}
 
 }  // namespace
 }  // namespace tvdenoise::runtime

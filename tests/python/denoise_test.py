@@ -253,6 +253,19 @@ def test_errors_name_the_argument(function, array, keywords, error, named):
         function(array, **keywords)
 
 
+def test_the_automatic_alpha_spares_faint_stars_on_a_flat_sky():
+    rows, columns = np.mgrid[:640, :640]
+    distance = np.hypot(rows % 32 - 16, columns % 32 - 16)
+    peaks = np.take([2, 3, 5, 10, 30], (rows // 32 + 2 * (columns // 32)) % 5)
+    stars = peaks * np.exp(-0.5 * (distance / 1.3) ** 2)
+    faint = (peaks <= 3) & (distance < 4)
+    kept = []
+    for seed in range(10):
+        result = denoise((stars + np.random.default_rng(seed).standard_normal(stars.shape)).astype("f4"))
+        kept.append((result - result[distance > 10].mean())[faint].sum() / stars[faint].sum())
+    assert np.mean(kept) > 0.4
+
+
 @pytest.mark.parametrize("name", [name for name in tvdenoise.__all__ if not name.endswith(("Warning", "__"))])
 def test_every_argument_and_attribute_is_documented(name):
     item = getattr(tvdenoise, name)

@@ -10,8 +10,9 @@ namespace tvdenoise::imaging {
 
 /// In units of sigma: a larger one moves the edge weights out of their linear range, and biases alpha.
 constexpr double kNudge = 0.05;
-/// Also in units of sigma. The two halves of a solve err alike, so this can be loose.
-constexpr double kRiskTolerance = 0.024;
+/// Also in units of sigma. The two halves of a solve err alike, so this can be loose. But at twice this, a
+/// flat sky has not settled, the alpha comes out too low, and faint stars fade.
+constexpr double kRiskTolerance = 0.012;
 /// Of the data's range, for an image that is all but clean; see SweepRule.
 constexpr double kRiskFallback = 1.0 / 255;
 constexpr int kMostRiskSweeps = 200;
