@@ -115,6 +115,7 @@ VoxelRun VoxelGrid::run(HalfRow at) {
           .fluxes = layers_[kFluxes].empty() ? nullptr : inner(kFluxes, 0, at, 0),
           .faces = &offsets_[4 * (at.z % 2) + 2 * (at.y % 2) + at.parity],
           .face_stride = static_cast<std::ptrdiff_t>(block_),
+          .later_run = at.y + 2 < extent_[kRows] ? place({0, 2, 0}, 0) : 0,
           .data = data(at, 0),
           .data_stride = static_cast<std::ptrdiff_t>(length_),
           .radius = radius(at),

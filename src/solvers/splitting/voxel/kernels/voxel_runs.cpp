@@ -8,12 +8,21 @@ namespace {
 /// One layer's numbers on the faces of one tetrahedron of each voxel in a run.
 class FaceLines {
  public:
-  FaceLines(const VoxelRun& run, float* layer, int tetrahedron) : stride_(run.face_stride) {
+  FaceLines(const VoxelRun& run, float* layer, int tetrahedron)
+      : stride_(run.face_stride), ahead_(run.later_run) {
     unrolled<4>([&](int f) { line_[f] = layer + run.faces->offset[tetrahedron][f]; });
   }
 
   [[nodiscard]] Faces load(int i, int c) const {
     return for_faces([&](int f) { return runtime::load(line_[f] + c * stride_ + i); });
+  }
+
+  /// Fetches the same faces of a later run: lines are too short for the processor to foresee. Once for a cache
+  /// line is enough, and the corners cover the centre's. GCC drops the call unless it is inlined first.
+  template <class Shape>
+  [[gnu::always_inline]] void prefetch(int i, int c, int vector = 0) const {
+    if (Shape::kVolume == kCentreVolume || vector * kLanes % kRunPadding != 0) return;
+    for (const float* line : line_) __builtin_prefetch(line + c * stride_ + i + ahead_);
   }
 
   void store(int i, int c, const Faces& faces) const {
@@ -23,6 +32,7 @@ class FaceLines {
  private:
   float* line_[4];
   std::ptrdiff_t stride_;
+  std::ptrdiff_t ahead_;
 };
 
 /// Which faces of a tetrahedron it is the first to visit in a sweep. A stored flux is the one out of that.
@@ -74,6 +84,7 @@ inline void take_turns(const Shape& shape, const VoxelRun& run, const FaceLines&
         [&](int v) { return impedance * load(run.radius + first + v * kLanes) + kLeastLength; },
         [&](int v, int c, const Faces& in, Floats level, const auto& drop) {
           const int i = first + v * kLanes;
+          waves.prefetch<Shape>(i, c, v);
           const Floats miss = level - load(run.data + c * run.data_stride + i);
           end(i, c, in, drop(gain[c] * load(run.presence + i) * miss), (1 - gain[c]) * miss);
         });
@@ -133,6 +144,7 @@ template <int Channels, class Shape>
   take_turns<Channels>(
       shape, run, waves, impedance,
       [&](int i, int c, const Faces& in, const Faces& drop, Floats /*residual*/) {
+        fluxes.prefetch<Shape>(i, c);
         const Faces earlier = fluxes.load(i, c);
         const Faces flux = for_faces([&](int f) {
           return 0.5F * earlier.face[f] + (order.first(f) ? admittance : -admittance / 2) * drop.face[f];
@@ -162,6 +174,7 @@ template <int Channels, class Shape>
         [&](int v) { return load(run.radius + first + v * kLanes) + kLeastLength; },
         [&](int v, int c, const Faces& flux, Floats level, const auto& nearest_with) {
           const int i = first + v * kLanes;
+          fluxes.prefetch<Shape>(i, c, v);
           const Faces nearest = nearest_with(level);
           const Floats push = kOverRelaxation * load(run.presence + i);
           fluxes.store(i, c, for_faces([&](int f) {
@@ -192,6 +205,7 @@ template <int Channels, class Shape>
     const Floats presence = load(run.presence + i);
     Floats gradient_squared = all(-0.0F), dual_squared = all(-0.0F), pairing = all(-0.0F);
     unrolled<Channels>([&](int c) {
+      values.prefetch<Shape>(i, c);
       const Faces value = values.load(i, c);
       const Faces flux = outflow(fluxes, order, i, c);
       const Spatial e = shape.plain_gradient(value);
