@@ -5,6 +5,7 @@
 #include "api/call.hpp"
 #include "imaging/settings/image_problems.hpp"
 #include "imaging/stages/image_run.hpp"
+#include "runtime/arena.hpp"
 
 namespace tvdenoise {
 namespace {
@@ -24,6 +25,7 @@ Summary denoise_into(const cv::Mat& image, cv::Mat& output, const Options& optio
   const auto overlaps = [&](const cv::Mat& input) { return !input.empty() && overlap(input, output); };
   const bool direct = fits && !overlaps(image) && !overlaps(options.mask) && !overlaps(options.noise_map);
   cv::Mat result = direct ? output : cv::Mat(image.size(), type);
+  if (!direct) runtime::prefer_huge_pages(result.data, result.total() * result.elemSize());
   Summary summary = imaging::denoise_image(image, result, options, report);
   report(1);
   if (fits) {

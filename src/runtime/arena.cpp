@@ -6,6 +6,7 @@
 #include <atomic>
 #include <cstdint>
 #include <list>
+#include <memory>
 #include <mutex>
 #include <new>
 
@@ -46,22 +47,25 @@ void back_to_heap(void* block) {
 
 }  // namespace
 
+void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) noexcept {
+#ifdef MADV_HUGEPAGE
+  if (std::align(kHugePage, kHugePage, block, bytes) != nullptr)
+    madvise(block, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
+#endif
+}
+
 /// One mapping, handed out first-fit so that the touched part stays small.
 class Chunk {
  public:
   explicit Chunk(std::size_t bytes) : mapped_(round_up(bytes, kHugePage) + kHugePage) {
     mapping_ = mmap(nullptr, mapped_, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapping_ == MAP_FAILED) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-    madvise(mapping_, mapped_, MADV_HUGEPAGE);
-#endif
+    prefer_huge_pages(mapping_, mapped_);
     const auto address = reinterpret_cast<std::uintptr_t>(mapping_);
     begin_ = static_cast<char*>(mapping_) + (round_up(address, kHugePage) - address);
     end_ = begin_ + mapped_ - kHugePage;
   }
-  ~Chunk() {
-    munmap(mapping_, mapped_);
-  }
+  ~Chunk() { munmap(mapping_, mapped_); }
   Chunk(const Chunk&) = delete;
   Chunk& operator=(const Chunk&) = delete;
 

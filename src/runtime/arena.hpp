@@ -13,6 +13,9 @@ namespace tvdenoise::runtime {
 void* allocate(std::size_t bytes);
 void release(void* block, std::size_t bytes) noexcept;
 
+/// For a block that is about to be filled. It covers the huge pages that lie wholly within.
+void prefer_huge_pages(void* block, std::size_t bytes) noexcept;
+
 class Arena;
 
 /// While one of these lives, this thread and the teams that it starts draw on one pool, which keeps released

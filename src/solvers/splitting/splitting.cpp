@@ -1,7 +1,6 @@
 #include "solvers/splitting/splitting.hpp"
 
 #include <algorithm>
-
 #include <cmath>
 #include <opencv2/core.hpp>
 #include <utility>

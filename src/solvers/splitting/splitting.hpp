@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-
 #include <functional>
 #include <opencv2/core/mat.hpp>
 #include <vector>

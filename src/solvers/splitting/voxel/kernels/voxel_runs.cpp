@@ -17,8 +17,8 @@ class FaceLines {
     return for_faces([&](int f) { return runtime::load(line_[f] + c * stride_ + i); });
   }
 
-  /// Fetches the same faces of a later run: lines are too short for the processor to foresee. Once for a cache
-  /// line is enough, and the corners cover the centre's. GCC drops the call unless it is inlined first.
+  /// Fetches the same faces of a later run: lines are too short for the processor to foresee. Once for a
+  /// cache line is enough, and the corners cover the centre's. GCC drops the call unless it is inlined first.
   template <class Shape>
   [[gnu::always_inline]] void prefetch(int i, int c, int vector = 0) const {
     if (Shape::kVolume == kCentreVolume || vector * kLanes % kRunPadding != 0) return;
@@ -241,8 +241,10 @@ void voxel_means(const VoxelRun& run, int channel, float factor, float* means) {
   for (int k = 0; k < kTetrahedra; ++k) {
     const FaceLines values(run, run.values, k);
     const float share = factor * (k < kCorners ? kCornerVolume : kCentreVolume) / 4;
-    for (int i = 0; i < run.count; i += kLanes)
+    for (int i = 0; i < run.count; i += kLanes) {
+      if (k < kCorners) values.prefetch<Corner>(i, channel);
       store(means + i, (k == 0 ? Floats{} : load(means + i)) + share * total(values.load(i, channel)));
+    }
   }
 }
 
