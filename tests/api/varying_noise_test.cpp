@@ -57,11 +57,6 @@ Options with_noise_kind(NoiseKind kind) {
   return options;
 }
 
-bool warns_of(const Summary& summary, const std::string& option) {
-  return std::ranges::any_of(summary.warnings,
-                             [&](const Warning& warning) { return warning.option == option; });
-}
-
 }  // namespace
 
 TEST_CASE("noise that varies is measured, removed better than by one sigma, and leaves the total") {
@@ -233,24 +228,6 @@ TEST_CASE("under one photon law, the plane that lends its sigma may be far darke
     return denoise(bright.noisy, options).image;
   };
   CHECK(levels_apart(with_sigma_times(0.02), with_sigma_times(1), bright.noisy) < 0.2);
-}
-
-TEST_CASE("rounding of dim counts is warned of, and float output avoids it") {
-  cv::Mat counts;
-  photon_case(1.5).noisy.convertTo(counts, CV_16U, 1.5);
-  CHECK(warns_of(denoise(counts).summary, "float_output"));
-  Options options;
-  options.float_output = true;
-  const Result result = denoise(counts, options);
-  CHECK(result.image.type() == CV_32F);
-  CHECK(result.summary.warnings.empty());
-  CHECK(cv::sum(result.image)[0] == doctest::Approx(cv::sum(counts)[0]).epsilon(2e-3));
-}
-
-TEST_CASE("a noisy image that comes back unchanged is warned of, and a clean one is not") {
-  CHECK(warns_of(denoise(noisy_scene(kVaryingSize), with_alpha(5000)).summary, "alpha"));
-  CHECK(denoise(fallen_leaves(kVaryingSize, 300), with_alpha(5000)).summary.warnings.empty());
-  CHECK(denoise(fallen_leaves(kVaryingSize, 300)).summary.warnings.empty());
 }
 
 TEST_CASE("faint noise under high edges does not keep the solver going") {

@@ -50,6 +50,7 @@ BlockSample::BlockSample(const PlaneSource& source, int count)
   for (const SampledBlock& block : blocks) {
     inked += block.luma.is_drawn() && block.luma.contrast > kLeastInkContrast ? 1 : 0;
     noisy += block.luma.is_white_noise() ? 1 : 0;
+    dithered += block.luma.is_dithered() && block.luma.contrast > kLeastInkContrast ? 1 : 0;
     if (block.luma.spikiness > kSpikinessOfImpulse || block.luma.contrast >= full_contrast)
       spiky_cells.emplace_back(block.luma.spikiness, block.cell);
   }

@@ -30,6 +30,7 @@ struct BlockSample {
   std::vector<SampledBlock> blocks;
   /// Spikiness and cell of the blocks that may hold an impulse, also those left out.
   std::vector<std::pair<float, int>> spiky_cells;
+  std::size_t dithered = 0;  ///< Blocks that are visibly so, also those left out.
 };
 
 }  // namespace tvdenoise::imaging

@@ -23,6 +23,8 @@ constexpr int kLevelDistance = 4;
 /// Four standard deviations of the ratio of coarse to fine power, in white noise.
 constexpr float kMostCoarseExcess = 1.5F;
 constexpr float kMostFineExcess = 2;
+/// Twice what chance allows, and more than sharpening gives.
+constexpr float kFineExcessOfDither = 2 * kMostFineExcess;
 constexpr float kMostKurtosisOfNoise = 4;
 
 struct CosineBasis {
@@ -198,6 +200,10 @@ bool BlockStatistics::has_level_spectrum() const {
 
 bool BlockStatistics::is_white_noise() const {
   return kurtosis < kMostKurtosisOfNoise && has_level_spectrum();
+}
+
+bool BlockStatistics::is_dithered() const {
+  return mean_power(4, 5) > kFineExcessOfDither * mean_power(1, 2);
 }
 
 bool BlockStatistics::is_drawn() const {

@@ -49,6 +49,8 @@ struct BlockStatistics {
   [[nodiscard]] bool has_level_spectrum() const;
   /// A level spectrum, and no edges or outliers.
   [[nodiscard]] bool is_white_noise() const;
+  /// Far more power in the finest rings than in coarse ones, as error diffusion and halftones have.
+  [[nodiscard]] bool is_dithered() const;
   /// Exactly level areas with edges between them: a drawing, padding or saturation. Scattered photons on
   /// black are level too, but their spectrum tells them apart.
   [[nodiscard]] bool is_drawn() const;

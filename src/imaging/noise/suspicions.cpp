@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "imaging/noise/stripes.hpp"
 #include "imaging/planes/impulses.hpp"
 #include "imaging/planes/quantile.hpp"
 
@@ -16,6 +17,9 @@ constexpr int kFewestImpulses = 4;
 constexpr double kLeastImpulseShare = 2e-4;
 /// Noise alone has 0.01.
 constexpr float kPatternOfMosaic = 0.2F;
+constexpr double kLeastMosaicShare = 1.0 / 3;
+/// Dithering shows only in flat blocks. Fine cloth in a photograph reaches a quarter of this.
+constexpr double kLeastDitheredShare = 0.1;
 constexpr double kLeastPlainShare = 0.25;
 
 double share_of_impulses(const PlaneSource& source, const BlockSample& sample) {
@@ -42,7 +46,8 @@ double share_of_impulses(const PlaneSource& source, const BlockSample& sample) {
 }  // namespace
 
 Suspicions::Suspicions(const PlaneSource& source, const BlockSample& sample)
-    : impulse_share(share_of_impulses(source, sample)) {
+    : impulse_share(share_of_impulses(source, sample)),
+      stripes(sample.blocks.empty() ? 0 : stripe_height(source)) {
   std::size_t patterned = 0;
   std::vector<float> white_powers;
   for (const SampledBlock& block : sample.blocks) {
@@ -50,7 +55,12 @@ Suspicions::Suspicions(const PlaneSource& source, const BlockSample& sample)
     if (block.luma.is_white_noise()) white_powers.push_back(block.luma.mean_power(4, 5));
     brightness += block.brightness / static_cast<double>(sample.blocks.size());
   }
-  mosaic = sample.channels == 1 && patterned >= kFewestBlocks && 3 * patterned > sample.grid.squares.size();
+  const auto exceeds = [&](std::size_t count, double share) {
+    return count >= kFewestBlocks &&
+           static_cast<double>(count) > share * static_cast<double>(sample.grid.squares.size());
+  };
+  mosaic = sample.channels == 1 && exceeds(patterned, kLeastMosaicShare);
+  dithered = exceeds(sample.dithered, kLeastDitheredShare);
   if (static_cast<double>(white_powers.size()) >
       std::max(1.0 * kFewestBlocks, kLeastPlainShare * static_cast<double>(sample.grid.squares.size())))
     plain_noise = std::sqrt(quantile(white_powers, 0.5));

@@ -1,0 +1,92 @@
+#include <doctest/doctest.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "support/denoising.hpp"
+
+namespace tvdenoise::test {
+namespace {
+
+const cv::Size kWarnedSize(192, 160);
+
+bool warns_of(const Summary& summary, const std::string& option, const std::string& word = "") {
+  return std::ranges::any_of(summary.warnings, [&](const Warning& warning) {
+    return warning.option == option && warning.finding.find(word) != std::string::npos;
+  });
+}
+
+cv::Mat row_offsets(cv::Size size, double sigma, int seed) {
+  return cv::repeat(white_noise({1, size.height}, sigma, seed), 1, size.width);
+}
+
+/// Rounds to some levels, and hands each error on to the next pixel and the one below.
+cv::Mat with_diffused_errors(const cv::Mat& scene, float steps) {
+  cv::Mat_<float> result = scene.clone();
+  for (int y = 0; y < result.rows; ++y) {
+    for (int x = 0; x < result.cols; ++x) {
+      const float rounded = std::round(result(y, x) * steps) / steps;
+      const float error = std::exchange(result(y, x), rounded) - rounded;
+      if (x + 1 < result.cols) result(y, x + 1) += error / 2;
+      if (y + 1 < result.rows) result(y + 1, x) += error / 2;
+    }
+  }
+  return result;
+}
+
+TEST_CASE("rounding of dim counts is warned of, and float output avoids it") {
+  cv::Mat counts;
+  count_photons(fallen_leaves(kWarnedSize, 100), 1.5).convertTo(counts, CV_16U, 1.5);
+  CHECK(warns_of(denoise(counts).summary, "float_output"));
+  Options options;
+  options.float_output = true;
+  const Result result = denoise(counts, options);
+  CHECK(result.image.type() == CV_32F);
+  CHECK(result.summary.warnings.empty());
+  CHECK(cv::sum(result.image)[0] == doctest::Approx(cv::sum(counts)[0]).epsilon(2e-3));
+}
+
+TEST_CASE("a noisy image that comes back unchanged is warned of, and a clean one is not") {
+  CHECK(warns_of(denoise(noisy_scene(kWarnedSize), with_alpha(5000)).summary, "alpha"));
+  CHECK(denoise(fallen_leaves(kWarnedSize, 300), with_alpha(5000)).summary.warnings.empty());
+  CHECK(denoise(fallen_leaves(kWarnedSize, 300)).summary.warnings.empty());
+}
+
+TEST_CASE("banding along either axis is warned of until the named option removes it") {
+  const cv::Mat scene = fallen_leaves(kWarnedSize, 30);
+  const cv::Mat noisy = scene + white_noise(kWarnedSize, 0.03);
+  CHECK(warns_of(denoise(noisy + row_offsets(kWarnedSize, 0.04, 2)).summary, "strength", "stripes"));
+  for (int seed = 2; seed < 5; ++seed) {
+    const cv::Mat banded = noisy + row_offsets(kWarnedSize, 0.04, seed);
+    const Result weak = denoise(banded, with_alpha(40));
+    const Result strong = denoise(banded, with_alpha(12));
+    CHECK(warns_of(weak.summary, "alpha", "stripes"));
+    CHECK(warns_of(denoise(banded.t(), with_alpha(40)).summary, "alpha", "stripes"));
+    CHECK(strong.summary.warnings.empty());
+    CHECK(rms_distance(strong.image, scene) < rms_distance(weak.image, scene));
+  }
+}
+
+TEST_CASE("ruled lines, a fence and a clean drawing do not pass for banding") {
+  const cv::Mat noisy = noisy_scene(kWarnedSize, 1, 0.03);
+  cv::Mat ruled = noisy.clone();
+  for (int y = 0; y < ruled.rows; y += 12) ruled.row(y) -= 0.3;
+  cv::Mat fenced = noisy.clone();
+  fenced.colRange(0, 128) += row_offsets({128, fenced.rows}, 0.1, 2);
+  const cv::Mat drawn = cv::repeat(cv::Mat_<float>({4, 1}, {0, 0, 1, 1}), noisy.rows / 4, noisy.cols);
+  for (const cv::Mat& image : {noisy, ruled, fenced, drawn})
+    CHECK_FALSE(warns_of(denoise(image, with_alpha(40)).summary, "alpha", "stripes"));
+}
+
+TEST_CASE("dithering is warned of, unless it is too fine to see or the strength was raised") {
+  const cv::Mat scene = fallen_leaves(kWarnedSize, 30);
+  for (const float steps : {1.0F, 7.0F})
+    CHECK(warns_of(denoise(with_diffused_errors(scene, steps)).summary, "strength", "dithered"));
+  CHECK(denoise(with_diffused_errors(scene, 255)).summary.warnings.empty());
+  Options stronger;
+  stronger.strength = 2;
+  CHECK(denoise(with_diffused_errors(scene, 7), stronger).summary.warnings.empty());
+}
+
+}  // namespace
+}  // namespace tvdenoise::test
