@@ -49,7 +49,8 @@ struct VoxelRun {
   float* fluxes;  ///< Out of the red voxel, or out of the corner.
   const FaceOffsets* faces;
   std::ptrdiff_t face_stride;
-  std::ptrdiff_t later_run;  ///< From this run to one with the same `faces` that is soon visited; or 0.
+  /// From this run to one with the same `faces` that is soon visited; or 0.
+  std::ptrdiff_t later_run;
   const float* data;  ///< W g.
   std::ptrdiff_t data_stride;
   const float* radius;    ///< Half the TV weight: the bound on P. 0 for padding.
