@@ -42,11 +42,4 @@ cv::Mat make_plane(cv::Size size, int type) {
   return plane;
 }
 
-cv::Mat copy_plane(const cv::Mat& plane) {
-  if (plane.empty()) return {};
-  cv::Mat copy = make_plane(plane.size(), plane.type());
-  plane.copyTo(copy);
-  return copy;
-}
-
 }  // namespace tvdenoise::runtime

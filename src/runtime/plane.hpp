@@ -6,7 +6,5 @@ namespace tvdenoise::runtime {
 
 /// An uninitialised matrix in working memory (see arena.hpp). Do not hand it to the library's caller.
 cv::Mat make_plane(cv::Size size, int type = CV_32F);
-/// A copy there, of a matrix with two axes or of an empty one.
-cv::Mat copy_plane(const cv::Mat& plane);
 
 }  // namespace tvdenoise::runtime

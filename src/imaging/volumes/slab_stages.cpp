@@ -114,7 +114,7 @@ int ReadSlabStage::run(const Strip& slab, const Reporter& report) {
   for (int z = slab.top; z < slab.bottom; ++z) {
     report(1.0 * (z - slab.top) / (slab.bottom - slab.top));
     CheckedPlane plane = flow_.stack.read(z);
-    for (cv::Mat* kept : {&plane.image, &plane.options.mask}) *kept = runtime::copy_plane(*kept);
+    for (cv::Mat* kept : {&plane.image, &plane.options.mask}) *kept = kept->clone();
     PendingPlane& pending = flow_.pending.emplace_back(PendingPlane{plane.image, {}});
     for (std::size_t b = 0; b < slabs.size(); ++b) {
       const VolumeBand& band = flow_.bands[b].band;
