@@ -10,7 +10,7 @@
 #include "runtime/arena.hpp"
 #include "runtime/float_mode.hpp"
 #include "runtime/instruction_set.hpp"
-#include "solvers/splitting/kernels.hpp"
+#include "solvers/splitting/turn_plan.hpp"
 
 namespace {
 
@@ -64,11 +64,11 @@ double seconds_per_pixel_sweep() {
   const solvers::TriangleRun run{kColumns, 1, 0.5F, line(1), line(2), kStride, 10, {1, 1, 1}};
   const solvers::SideRun lower{{line(3), line(4), line(5)}, {kStride, kStride, kStride}, {1, 1, 1}};
   const solvers::SideRun upper{{line(3), line(4) + 1, line(5)}, {kStride, kStride, kStride}, {-1, -1, -1}};
-  const solvers::TurnStep step{{0.06F, 0.1F}, {0.12F, 0.2F}, true};
+  const solvers::TurnPlan plan = solvers::plan_turns(run, {0.06F, 0.1F}, true);
   return best_seconds([&] {
            for (int sweep = 0; sweep < kSweeps; ++sweep) {
              for (const solvers::SideRun& waves : {lower, upper})
-               solvers::kernels().sweep(run, waves, waves, step, {});
+               solvers::kernels().sweep(run, waves, waves, plan, {});
            }
          }) /
          (kSweeps * kColumns);

@@ -42,13 +42,36 @@ struct SideSteps {
   float leg;
 };
 
-/// A side answers with in - round_trip F, where the round trip is the impedance that the wave came with plus
-/// the one that it leaves with.
-struct TurnStep {
-  SideSteps impedance;
-  SideSteps round_trip;
+/// Linear in a turn's misfit and second dual component.
+struct TurnForm {
+  float of_misfit;
+  float of_second;
+};
+
+/// The outward fluxes of a turn, times one factor for the hypotenuse and another for the legs.
+struct FluxForm {
+  TurnForm base;
+  TurnForm legs;
+  float of_first;
+};
+
+/// What the turns of all triangles of one size share in a sweep; see plan_turns(). Working it out takes as
+/// long as the turns of a short run.
+struct TurnPlan {
+  struct Channel {
+    float lean;         ///< Of the second difference, for each unit of misfit.
+    float softening;    ///< The first channel's stiffness over this one's.
+    FluxForm drop;      ///< From the wave that comes in to the one that goes out.
+    TurnForm residual;  ///< Pi_h u - g.
+  };
+
+  SideSteps impedance{};
   bool opening = false;  ///< See is_opening_sweep().
   float keep[3] = {};    ///< After the opening, `out` keeps this share of what it held, by side.
+  float stiffness = 0;   ///< 2 Z kappa, which the fidelity lowers a little.
+  float per_stiffness = 0;
+  float kappa = 0;
+  Channel channel[kMostChannels] = {};
 };
 
 enum class Measure { none, first, again };
@@ -71,11 +94,11 @@ struct RunSums {
 
 struct Kernels {
   /// `in` may be `out`.
-  float (*sweep)(const TriangleRun& run, const SideRun& in, const SideRun& out, const TurnStep& step,
+  float (*sweep)(const TriangleRun& run, const SideRun& in, const SideRun& out, const TurnPlan& plan,
                  Residuals residuals);
   /// A last turn, after neighbours that turned `earlier` into `in`. It leaves the average of what they and it
   /// make of each side: the value in `earlier`, and the flux out of the neighbour in `in`.
-  void (*settle)(const TriangleRun& run, const SideRun& in, const SideRun& earlier, SideSteps impedance);
+  void (*settle)(const TriangleRun& run, const SideRun& in, const SideRun& earlier, const TurnPlan& plan);
   /// Moves each Pi_h z that is too long back inside its ball, keeping the triangle's div z.
   void (*repair)(const TriangleRun& run, const SideRun& fluxes);
   RunSums (*measure)(const TriangleRun& run, const SideRun& values, const SideRun& fluxes);

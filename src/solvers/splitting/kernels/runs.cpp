@@ -8,30 +8,28 @@ namespace {
 
 enum class Sweep { opening, plain, damped };
 
-// The structs are passed by value so that stores cannot alias them.
+// A kernel that stores copies its structs, so that stores cannot alias them. A copy made by the call would go
+// through memory, and wait there for the caller's narrower stores.
 
 template <int Channels, Sweep Kind, bool Measures>
-[[gnu::flatten]] float sweep_run(const TriangleRun run, const SideRun in, const SideRun out,
-                                 const TurnStep step, Residuals residuals) {
-  const Turns<Channels> turns(run, step.impedance);
-  FluxForm drop[Channels];
-  TurnForm residual[Channels];
-  for (int c = 0; c < Channels; ++c) {
-    drop[c] = turns.fluxes(c, step.round_trip);
-    residual[c] = turns.residual(c);
-  }
+[[gnu::flatten]] float sweep_run(const TriangleRun& given_run, const SideRun& given_in,
+                                 const SideRun& given_out, const TurnPlan& plan, Residuals residuals) {
+  const TriangleRun run = given_run;
+  const SideRun in = given_in, out = given_out;
+  const Turns<Channels> turns(plan);
+  const float keep[] = {plan.keep[0], plan.keep[1], plan.keep[2]};
   const float* before =
       residuals.measure == Measure::again ? residuals.values : run.data;  // else any will do
   Floats change{};
   turns.template take<Kind == Sweep::opening>(run, in, [&](int t, int c, const Turn& turn) {
-    Sides waves = drop[c].taken_from(load_sides(in, c, t), turn);
+    Sides waves = less(load_sides(in, c, t), turns.channel(c).drop, turn);
     if constexpr (Kind == Sweep::damped) {
       const Sides old = load_sides(out, c, t);
-      waves = for_sides([&](int i) { return waves.side[i] + step.keep[i] * (old.side[i] - waves.side[i]); });
+      waves = for_sides([&](int i) { return waves.side[i] + keep[i] * (old.side[i] - waves.side[i]); });
     }
     store_sides(out, c, t, waves);
     if constexpr (Measures) {
-      const Floats now = residual[c].added_to(all(-0.0F), turn);
+      const Floats now = added(turns.channel(c).residual, all(-0.0F), turn);
       const Floats moved = now - load(before + c * run.stride + t);
       store(residuals.values + c * run.stride + t, now);
       change += within(t, run.count) ? run.share[c] * moved * moved : Floats{};
@@ -41,16 +39,16 @@ template <int Channels, Sweep Kind, bool Measures>
 }
 
 template <int Channels>
-[[gnu::flatten]] void settle_run(const TriangleRun run, const SideRun in, const SideRun earlier,
-                                 const SideSteps impedance) {
-  const Turns<Channels> turns(run, impedance);
-  FluxForm drop[Channels];
-  for (int c = 0; c < Channels; ++c) drop[c] = turns.fluxes(c, {2 * impedance.base, 2 * impedance.leg});
-  const SideSteps admittance{1 / impedance.base, 1 / impedance.leg};
+[[gnu::flatten]] void settle_run(const TriangleRun& given_run, const SideRun& given_in,
+                                 const SideRun& given_earlier, const TurnPlan& plan) {
+  const TriangleRun run = given_run;
+  const SideRun in = given_in, earlier = given_earlier;
+  const Turns<Channels> turns(plan);
+  const SideSteps admittance{1 / plan.impedance.base, 1 / plan.impedance.leg};
   turns.template take<false>(run, in, [&](int t, int c, const Turn& turn) {
     const Sides waves = load_sides(in, c, t);
     // The neighbour's Z F is half of (earlier - in), and this triangle's half of the drop.
-    const Sides sums = drop[c].taken_from(load_sides(earlier, c, t), turn);
+    const Sides sums = less(load_sides(earlier, c, t), turns.channel(c).drop, turn);
     const Sides rise = for_sides([&](int i) { return 0.25F * (sums.side[i] - waves.side[i]); });
     store_sides(earlier, c, t, for_sides([&](int i) { return waves.side[i] + rise.side[i]; }));
     store_sides(in, c, t,
@@ -59,7 +57,9 @@ template <int Channels>
 }
 
 template <int Channels>
-[[gnu::flatten]] void repair_run(const TriangleRun run, const SideRun fluxes) {
+[[gnu::flatten]] void repair_run(const TriangleRun& given_run, const SideRun& given_fluxes) {
+  const TriangleRun run = given_run;
+  const SideRun fluxes = given_fluxes;
   constexpr float kOverRelaxation = 1.4F;  // lands inside the ball, so that few rounds finish the job
   in_vector_groups<Channels == 1 ? 4 : 2>(run.count, [&]<int Vectors>(int first) {
     Planar dual[Vectors][Channels];
@@ -91,7 +91,7 @@ template <int Channels>
 }
 
 template <int Channels>
-[[gnu::flatten]] RunSums measure_run(const TriangleRun run, const SideRun values, const SideRun fluxes) {
+[[gnu::flatten]] RunSums measure_run(const TriangleRun& run, const SideRun& values, const SideRun& fluxes) {
   Floats slack{}, variation{}, residual{}, dual_data{}, overshoot{};
   const auto add = [&](int t, auto counted) {
     const Floats radius = load(run.radius + t);
@@ -121,21 +121,21 @@ template <int Channels>
           largest(root(overshoot))};
 }
 
-float sweep(const TriangleRun& run, const SideRun& in, const SideRun& out, const TurnStep& step,
+float sweep(const TriangleRun& run, const SideRun& in, const SideRun& out, const TurnPlan& plan,
             Residuals residuals) {
   const auto with = [&]<Sweep Kind, bool Measures> {
     return (run.channels == 1 ? sweep_run<1, Kind, Measures> : sweep_run<3, Kind, Measures>)(run, in, out,
-                                                                                             step, residuals);
+                                                                                             plan, residuals);
   };
   if (residuals.measure != Measure::none)
-    return step.opening ? with.operator()<Sweep::opening, true>() : with.operator()<Sweep::damped, true>();
-  if (step.opening) return with.operator()<Sweep::opening, false>();
-  const bool keeps = step.keep[0] != 0 || step.keep[1] != 0 || step.keep[2] != 0;
+    return plan.opening ? with.operator()<Sweep::opening, true>() : with.operator()<Sweep::damped, true>();
+  if (plan.opening) return with.operator()<Sweep::opening, false>();
+  const bool keeps = plan.keep[0] != 0 || plan.keep[1] != 0 || plan.keep[2] != 0;
   return keeps ? with.operator()<Sweep::damped, false>() : with.operator()<Sweep::plain, false>();
 }
 
-void settle(const TriangleRun& run, const SideRun& in, const SideRun& earlier, SideSteps impedance) {
-  (run.channels == 1 ? settle_run<1> : settle_run<3>)(run, in, earlier, impedance);
+void settle(const TriangleRun& run, const SideRun& in, const SideRun& earlier, const TurnPlan& plan) {
+  (run.channels == 1 ? settle_run<1> : settle_run<3>)(run, in, earlier, plan);
 }
 
 void repair(const TriangleRun& run, const SideRun& fluxes) {

@@ -22,57 +22,26 @@ struct Turn {
   Planar dual;    ///< P.
 };
 
-/// Linear in a turn's misfit and second dual component.
-struct TurnForm {
-  float of_misfit;
-  float of_second;
+inline Floats added(TurnForm form, Floats start, const Turn& turn) {
+  return start + form.of_misfit * turn.misfit + form.of_second * turn.dual.second;
+}
 
-  [[nodiscard]] TurnForm operator*(float factor) const { return {factor * of_misfit, factor * of_second}; }
-  [[nodiscard]] Floats added_to(Floats start, const Turn& turn) const {
-    return start + of_misfit * turn.misfit + of_second * turn.dual.second;
-  }
-};
-
-/// The outward fluxes of a turn, times one factor for the hypotenuse and another for the legs.
-struct FluxForm {
-  TurnForm base;
-  TurnForm legs;
-  float of_first;
-
-  [[nodiscard]] Sides taken_from(const Sides& sides, const Turn& turn) const {
-    const Floats both = legs.added_to(all(-0.0F), turn);  // adding to this compiles to nothing
-    return {{(base * -1).added_to(sides.side[0], turn), sides.side[1] - both - of_first * turn.dual.first,
-             sides.side[2] - both + of_first * turn.dual.first}};
-  }
-};
+inline Sides less(const Sides& sides, const FluxForm& drop, const Turn& turn) {
+  const Floats both = added(drop.legs, all(-0.0F), turn);  // adding to this compiles to nothing
+  return {{sides.side[0] - drop.base.of_misfit * turn.misfit - drop.base.of_second * turn.dual.second,
+           sides.side[1] - both - drop.of_first * turn.dual.first,
+           sides.side[2] - both + drop.of_first * turn.dual.first}};
+}
 
 template <int Channels>
 class Turns {
  public:
-  Turns(const TriangleRun& run, SideSteps impedance)
-      : skew_(2 * kThird * (impedance.leg - impedance.base)), mean_impedance_(impedance.leg - skew_ / 2) {
-    float stiffness[Channels];  // 2 Z kappa, which the fidelity lowers a little
-    for (int c = 0; c < Channels; ++c) {
-      const float fidelity = run.alpha * run.share[c] * run.area;
-      gain_[c] = fidelity / (3 + fidelity * mean_impedance_);
-      stiffness[c] = 6 * (impedance.leg - skew_ * (1 + skew_ * gain_[c] / 2));
-      softening_[c] = c == 0 ? 1 : stiffness[0] / stiffness[c];
-    }
-    stiffness_ = stiffness[0];
-    kappa_ = stiffness_ * (0.5F / impedance.leg);
+  explicit Turns(const TurnPlan& plan)
+      : stiffness_(plan.stiffness), per_stiffness_(plan.per_stiffness), kappa_(plan.kappa) {
+    unrolled<Channels>([&](int c) { channel_[c] = plan.channel[c]; });
   }
 
-  [[nodiscard]] FluxForm fluxes(int c, SideSteps factor) const {
-    const TurnForm mean = mean_flux(c);
-    return {TurnForm{mean.of_misfit, mean.of_second - 2} * factor.base,
-            TurnForm{mean.of_misfit, mean.of_second + 1} * factor.leg, factor.leg};
-  }
-
-  /// Pi_h u - g.
-  [[nodiscard]] TurnForm residual(int c) const {
-    const TurnForm drop = mean_flux(c) * mean_impedance_;
-    return {kThird - drop.of_misfit, -skew_ - drop.of_second};
-  }
+  [[nodiscard]] const TurnPlan::Channel& channel(int c) const { return channel_[c]; }
 
   /// Calls `end(t, channel, turn)` for all of a run.
   template <bool Rough, class End>
@@ -82,15 +51,13 @@ class Turns {
   }
 
  private:
-  [[nodiscard]] TurnForm mean_flux(int c) const { return {gain_[c] * kThird, -gain_[c] * skew_}; }
-
   /// With the dual vector (2 Z q1, 2 Z kappa q2).
   [[nodiscard]] Turn begin(const TriangleRun& run, const SideRun& in, int t, int c) const {
     const Sides waves = load_sides(in, c, t);
     const Floats misfit = total(waves) - 3 * data_of(run, c, t);
     const Planar e = differences(waves);
-    const Floats second = e.second - (skew_ * gain_[c]) * misfit;
-    return {misfit, {e.first, c == 0 ? second : softening_[c] * second}};
+    const Floats second = e.second - channel_[c].lean * misfit;
+    return {misfit, {e.first, c == 0 ? second : channel_[c].softening * second}};
   }
 
   /// h, from `inverse` = 1 / (2 Z kappa |q|) and the square of the second dual component.
@@ -129,7 +96,7 @@ class Turns {
       inverse[v] = rough_inverse_root(squared);
     });
     unrolled<Vectors>([&](int v) {
-      const Floats scale = min(all(1 / stiffness_), radius(v) * inverse[v]);
+      const Floats scale = min(all(per_stiffness_), radius(v) * inverse[v]);
       unrolled<Channels>([&](int c) {
         const auto [misfit, dual] = turns[v][c];
         end(t + v * kLanes, c, Turn{misfit, {dual.first * scale, dual.second * scale}});
@@ -137,11 +104,9 @@ class Turns {
     });
   }
 
-  float skew_;
-  float mean_impedance_;
-  float gain_[Channels];
-  float softening_[Channels];
+  TurnPlan::Channel channel_[Channels];
   float stiffness_;
+  float per_stiffness_;
   float kappa_;
 };
 

@@ -12,7 +12,8 @@ IsoscelesProblem::IsoscelesProblem(const mesh::IsoscelesMesh& triangles, const M
       model(functional.with_weights({weights.data(), static_cast<int>(weights.size())})),
       data(std::move(means)),
       radius(std::move(weights)),
-      boundary_data(model.channels * mesh.boundary.size()) {
+      boundary_data(model.channels * mesh.boundary.size()),
+      common(model.run()) {
   const bool weighted = !radius.empty();
   radius.resize(mesh.extent.triangles);
   mesh.for_each_tile([&](int tile) {
@@ -26,16 +27,6 @@ IsoscelesProblem::IsoscelesProblem(const mesh::IsoscelesMesh& triangles, const M
   for (const std::vector<mesh::Run>& tile : mesh.tiles) {
     for (const mesh::Run& run : tile) total_area += static_cast<double>(run.count) * run.area();
   }
-}
-
-TriangleRun IsoscelesProblem::run(const mesh::Run& triangles) const {
-  TriangleRun run = model.run();
-  run.count = triangles.count;
-  run.area = triangles.area();
-  run.radius = &radius[triangles.first];
-  run.data = &data[triangles.first];
-  run.stride = mesh.extent.triangles;
-  return run;
 }
 
 void IsoscelesProblem::impose_boundary(fem::SidePair& solution) const {

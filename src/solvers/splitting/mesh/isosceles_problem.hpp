@@ -16,7 +16,15 @@ struct IsoscelesProblem {
   IsoscelesProblem(const mesh::IsoscelesMesh& triangles, const Model& functional, runtime::Array<float> means,
                    runtime::Array<float> weights = {});
 
-  [[nodiscard]] TriangleRun run(const mesh::Run& triangles) const;
+  [[nodiscard]] TriangleRun run(const mesh::Run& triangles) const {
+    TriangleRun run = common;
+    run.count = triangles.count;
+    run.area = triangles.area();
+    run.radius = &radius[triangles.first];
+    run.data = &data[triangles.first];
+    run.stride = mesh.extent.triangles;
+    return run;
+  }
   /// For a place in the mesh's boundary.
   float& prescribed(int channel, std::size_t place) {
     return boundary_data[channel * mesh.boundary.size() + place];
@@ -31,6 +39,7 @@ struct IsoscelesProblem {
   runtime::Array<float> radius;  ///< See TriangleRun.
   Boundary boundary = Boundary::flux;
   std::vector<float> boundary_data;  ///< Outward fluxes or values of W u.
+  TriangleRun common;                ///< What all runs share.
 };
 
 /// A field on the sides of a run, as the kernels take it.

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "runtime/instruction_set.hpp"
+#include "solvers/splitting/turn_plan.hpp"
 
 namespace tvdenoise::solvers {
 namespace {
@@ -130,18 +132,16 @@ class MeshSweeper {
     });
   }
 
-  [[nodiscard]] TurnStep step_of(const mesh::Run& run, float factor, bool opening) const {
-    const SideSteps z{factor * impedance(run, 0), factor * impedance(run, 1)};
-    TurnStep step{z, {2 * z.base, 2 * z.leg}, opening};
-    for (int i = 0; i < 3; ++i) step.keep[i] = run.owns[i] ? kDamping : 0;
-    return step;
-  }
-
   void sweep_tile(int tile, int number, Measure measure) {
     const float factor = scale(number);
     const bool opening = is_opening_sweep(number);
     double change = 0;
+    TurnPlan plan;
+    float planned_leg = 0;
     for (const mesh::Run& run : mesh_.tiles[tile]) {
+      const TriangleRun triangles = problem_.run(run);
+      if (std::exchange(planned_leg, run.leg) != run.leg)
+        plan = plan_turns(triangles, {factor * impedance(run, 0), factor * impedance(run, 1)}, opening);
       // What comes in through another's side is what its owner sent out. On a linked side, the answer takes
       // the place of the copy.
       KernelSides sent(mesh_, run, outward_);
@@ -149,9 +149,9 @@ class MeshSweeper {
       SideRun out = sent.sides();
       for (int i = 0; i < 3; ++i) {
         if (!run.linked(i)) (run.owns[i] ? in : out).side[i] = inward_[0] + run.start[i];
+        plan.keep[i] = run.owns[i] ? kDamping : 0;
       }
-      change += kernels_.sweep(problem_.run(run), in, out, step_of(run, factor, opening),
-                               {measure, &residuals_[run.first]});
+      change += kernels_.sweep(triangles, in, out, plan, {measure, &residuals_[run.first]});
       sent.store(inward_);
     }
     changes_[tile] = change;

@@ -6,6 +6,8 @@
 #include <numeric>
 #include <utility>
 
+#include "solvers/splitting/turn_plan.hpp"
+
 // Each side joins a lower and an upper triangle, so the functional is a sum of two parts that each fall apart
 // into single triangles. This is Peaceman-Rachford splitting between the two. A side on the border lacks one
 // of its triangles, and answers in that one's place with the prescribed flux: with none, the wave stays as it
@@ -23,22 +25,29 @@ SideSteps pixel_impedances(const Model& model, int sweep) {
 }
 
 /// A damped sweep needs the old waves, so the lower triangles then send theirs to the other layer.
-PixelGrid::Layer middle_layer(const TurnStep& step) {
-  return step.opening ? PixelGrid::kValues : PixelGrid::kFluxes;
+PixelGrid::Layer middle_layer(const TurnPlan& plan) {
+  return plan.opening ? PixelGrid::kValues : PixelGrid::kFluxes;
 }
 
-TurnStep upper_step(const Model& model, int sweep) {
-  const SideSteps now = pixel_impedances(model, sweep);
-  const float onward = 1 + pixel_impedances(model, sweep + 1).leg / now.leg;
-  if (is_opening_sweep(sweep)) return {now, {onward * now.base, onward * now.leg}, true};
+TurnPlan lower_plan(PixelGrid& grid, int sweep) {
+  return plan_turns(grid.run(0), pixel_impedances(grid.model(), sweep), is_opening_sweep(sweep));
+}
+
+TurnPlan upper_plan(PixelGrid& grid, int sweep) {
+  const SideSteps now = pixel_impedances(grid.model(), sweep);
+  const float onward = 1 + pixel_impedances(grid.model(), sweep + 1).leg / now.leg;
+  if (is_opening_sweep(sweep))
+    return plan_turns(grid.run(0), now, {onward * now.base, onward * now.leg}, true);
   // What is kept came with the old impedance.
   const float keep = kDamping * onward / 2;
   const float trip = onward * (1 - kDamping) / (1 - keep);
-  return {now, {trip * now.base, trip * now.leg}, false, {keep, keep, keep}};
+  TurnPlan plan = plan_turns(grid.run(0), now, {trip * now.base, trip * now.leg}, false);
+  std::ranges::fill(plan.keep, keep);
+  return plan;
 }
 
 /// The lower triangles of row y, and the top and right borders, send their waves to the given layer.
-void take_lower_turns(const Kernels& kernel, PixelGrid& grid, int y, SideSteps z, bool opening,
+void take_lower_turns(const Kernels& kernel, PixelGrid& grid, int y, const TurnPlan& plan,
                       PixelGrid::Layer target) {
   if (target == PixelGrid::kFluxes) grid.pad_sides(target, y);
   const int columns = grid.columns();
@@ -47,13 +56,13 @@ void take_lower_turns(const Kernels& kernel, PixelGrid& grid, int y, SideSteps z
   for (int c = 0; c < channels; ++c)
     right[c] = grid.sides(PixelGrid::kValues, PixelGrid::kLeft, y, c)[columns];
   kernel.sweep(grid.run(y), grid.side_run(PixelGrid::kValues, y, Half::lower),
-               grid.side_run(target, y, Half::lower), {z, {2 * z.base, 2 * z.leg}, opening}, {});
+               grid.side_run(target, y, Half::lower), plan, {});
   for (int c = 0; c < channels; ++c) {
     grid.sides(target, PixelGrid::kLeft, y, c)[columns] = right[c];
     if (y > 0) continue;
     const float* in = grid.sides(PixelGrid::kValues, PixelGrid::kTop, 0, c);
     float* out = grid.sides(target, PixelGrid::kTop, 0, c);
-    for (int x = 0; x < columns; ++x) out[x] = in[x] - 2 * z.leg * grid.inflow[c * columns + x];
+    for (int x = 0; x < columns; ++x) out[x] = in[x] - 2 * plan.impedance.leg * grid.inflow[c * columns + x];
   }
 }
 
@@ -82,29 +91,29 @@ class PixelSweeper {
 
   /// See Advance. The change is that of the upper triangles.
   double advance(int first_sweep, int sweeps, Measure measure) {
-    std::vector<TurnStep> steps;
+    std::vector<std::pair<TurnPlan, TurnPlan>> plans;
     for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep)
-      steps.push_back(upper_step(grid_.model(), sweep));
-    if (!steps.back().opening) grid_.make_room_for_fluxes();
+      plans.emplace_back(lower_plan(grid_, sweep), upper_plan(grid_, sweep));
+    if (!plans.back().first.opening) grid_.make_room_for_fluxes();
     wavefront(grid_.rows(), grid_.columns(), sweeps, [&](int sweep, int y, Half half) {
-      const TurnStep& step = steps[sweep];
+      const auto& [lower, upper] = plans[sweep];
       if (half == Half::upper)
-        return take_upper_turns(y, step, sweep == sweeps - 1 ? measure : Measure::none);
+        return take_upper_turns(y, upper, sweep == sweeps - 1 ? measure : Measure::none);
       if (first_sweep + sweep == 0) {
         grid_.pad_sides(PixelGrid::kValues, y);
-        start_(y, step.impedance);
+        start_(y, lower.impedance);
       }
-      take_lower_turns(kernels_, grid_, y, step.impedance, step.opening, middle_layer(step));
-      if (!step.opening) answer_at_left_and_bottom(grid_, y, step.keep[0]);
+      take_lower_turns(kernels_, grid_, y, lower, middle_layer(lower));
+      if (!lower.opening) answer_at_left_and_bottom(grid_, y, upper.keep[0]);
     });
     const double upper_area = 0.5 * grid_.rows() * grid_.columns();
     return std::accumulate(changes_.begin(), changes_.end(), 0.0) / (upper_area * grid_.model().channels);
   }
 
  private:
-  void take_upper_turns(int y, const TurnStep& step, Measure measure) {
-    changes_[y] = kernels_.sweep(grid_.run(y), grid_.side_run(middle_layer(step), y, Half::upper),
-                                 grid_.side_run(PixelGrid::kValues, y, Half::upper), step,
+  void take_upper_turns(int y, const TurnPlan& plan, Measure measure) {
+    changes_[y] = kernels_.sweep(grid_.run(y), grid_.side_run(middle_layer(plan), y, Half::upper),
+                                 grid_.side_run(PixelGrid::kValues, y, Half::upper), plan,
                                  {measure, &residuals_[y * row_length_]});
   }
 
@@ -126,14 +135,14 @@ SolveOutcome sweep_pixel_grid(PixelGrid& grid, const RowStart& start, const Swee
 void settle_pixel_grid(PixelGrid& grid, int sweeps) {
   grid.make_room_for_fluxes();
   const Kernels& kernel = kernels();
-  const SideSteps z = pixel_impedances(grid.model(), sweeps);
+  const TurnPlan plan = lower_plan(grid, sweeps);
   wavefront(grid.rows(), grid.columns(), 1, [&](int /*sweep*/, int y, Half half) {
     if (half == Half::lower) {
-      take_lower_turns(kernel, grid, y, z, is_opening_sweep(sweeps), PixelGrid::kFluxes);
+      take_lower_turns(kernel, grid, y, plan, PixelGrid::kFluxes);
       answer_at_left_and_bottom(grid, y, 0.5F);
     } else {
       kernel.settle(grid.run(y), grid.side_run(PixelGrid::kFluxes, y, half),
-                    grid.side_run(PixelGrid::kValues, y, half), z);
+                    grid.side_run(PixelGrid::kValues, y, half), plan);
     }
   });
 }
