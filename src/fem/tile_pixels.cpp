@@ -1,26 +1,25 @@
 #include "fem/tile_pixels.hpp"
 
 #include <algorithm>
+#include <cstring>
+#include <type_traits>
 
+#include "fem/pixel_stencils.hpp"
 #include "runtime/instruction_set.hpp"
 
 namespace tvdenoise::fem {
 namespace {
 
-constexpr int kTilePitch = mesh::kTileWidth + 4;
-/// Sums run for this many triangles at once, so that none waits for its last term.
-constexpr int kSumsAtOnce = 4;
-
-using FourPlanes = float __attribute__((vector_size(TilePixels::kMostPlanes * sizeof(float))));
+static_assert(TilePixels::kMostPlanes == kQuad);
 
 template <class Pixel>
-constexpr int kPlanesOf = sizeof(Pixel) == sizeof(float) ? 1 : TilePixels::kMostPlanes;
+constexpr int kPlanesOf = std::is_same_v<Pixel, Quad> ? kQuad : 1;
 
 float plane_of(float pixel, int /*plane*/) {
   return pixel;
 }
 
-float plane_of(FourPlanes pixel, int plane) {
+float plane_of(Quad pixel, int plane) {
   return pixel[plane];
 }
 
@@ -34,40 +33,85 @@ Pixel pixel_at(const std::array<const float*, TilePixels::kMostPlanes>& planes, 
   }
 }
 
-std::ptrdiff_t tile_offset(cv::Point point) {
-  return point.y * kTilePitch + point.x;
+/// The pixel or the pixels that a term weights.
+template <class Pixel, class Weight>
+auto under_term(const Pixel* apex, const StencilTerm<Weight>& term) {
+  decltype(term.area * *apex) numbers;
+  std::memcpy(&numbers, apex + term.offset, sizeof numbers);
+  return numbers;
 }
 
-/// Calls `add(sums, pixel, area)` over each triangle's parts, starting from `start(its first pixel)`, and
-/// then `finish(k, sums)`.
-template <class Pixel, class Start, class Add, class Finish>
-void sum_over_parts(const Pixel* pixels, int shape, std::span<const mesh::Leaf> leaves, Start start, Add add,
-                    Finish finish) {
-  const std::span<const mesh::PixelPart> parts = mesh::shapes()[shape].parts;
-  const mesh::PixelPart first = parts.front();
-  const auto sum_some = [&]<int Count>(std::size_t k) {
-    const Pixel* corner[Count];
-    decltype(start(*pixels, 1.0F)) sums[Count];
-    for (int i = 0; i < Count; ++i) {
-      corner[i] = pixels + tile_offset(leaves[k + i].apex() + first.pixel);
-      sums[i] = start(*corner[i], first.area);
-    }
-    for (const mesh::PixelPart& part : parts.subspan(1)) {
-      for (int i = 0; i < Count; ++i)
-        add(sums[i], corner[i][tile_offset(part.pixel - first.pixel)], part.area);
-    }
-    for (int i = 0; i < Count; ++i) finish(k + i, sums[i]);
-  };
-  std::size_t k = 0;
-  for (; k + kSumsAtOnce <= leaves.size(); k += kSumsAtOnce) sum_some.template operator()<kSumsAtOnce>(k);
-  for (; k < leaves.size(); ++k) sum_some.template operator()<1>(k);
+/// Of a sum over terms.
+template <class Pixel, class Sum>
+Pixel total_of(Sum sum) {
+  if constexpr (std::is_same_v<Pixel, Sum>) {
+    return sum;
+  } else {
+    sum += __builtin_shufflevector(sum, sum, 2, 3, 0, 1);
+    return sum[0] + sum[1];
+  }
 }
+
+template <std::size_t Count>
+std::array<StencilTerm<float>, Count> fixed_terms(const PixelStencil& stencil) {
+  std::array<StencilTerm<float>, Count> terms;
+  std::copy_n(stencil.pixels.begin(), Count, terms.begin());
+  return terms;
+}
+
+/// Calls `job(terms)` with the form of the stencil that is quickest. The few terms of a small triangle stay
+/// in registers.
+template <class Pixel, class Job>
+void with_terms(const PixelStencil& stencil, Job job) {
+  if (stencil.pixels.size() == 1) return job(fixed_terms<1>(stencil));
+  if (stencil.pixels.size() == 2) return job(fixed_terms<2>(stencil));
+  if (stencil.pixels.size() == 3) return job(fixed_terms<3>(stencil));
+  if constexpr (kPlanesOf<Pixel> == 1) {
+    job(std::span(stencil.quads));
+  } else {
+    job(std::span(stencil.pixels));
+  }
+}
+
+/// Calls `add(sums, pixels, area)` over each triangle's terms, starting from `start(apex, zero)`, and then
+/// `finish(k, sums)`.
+template <class Pixel, class Start, class Add, class Finish>
+void sum_over_terms(const Pixel* pixels, const PixelStencil& stencil, std::span<const mesh::Leaf> leaves,
+                    Start start, Add add, Finish finish) {
+  constexpr int kSumsAtOnce = 4;  // so that none waits for its last term
+  with_terms<Pixel>(stencil, [&](const auto terms) {
+    const auto zero = -decltype(under_term(pixels, terms[0])){};  // adding to this compiles to nothing
+    const auto sum_some = [&]<int Count>(std::size_t k) {
+      const Pixel* apex[Count];
+      decltype(start(pixels, zero)) sums[Count];
+      for (int i = 0; i < Count; ++i) {
+        apex[i] = pixels + tile_offset(leaves[k + i].apex());
+        sums[i] = start(apex[i], zero);
+      }
+      for (const auto& term : terms) {
+        for (int i = 0; i < Count; ++i) add(sums[i], under_term(apex[i], term), term.area);
+      }
+      for (int i = 0; i < Count; ++i) finish(k + i, sums[i]);
+    };
+    std::size_t k = 0;
+    for (; k + kSumsAtOnce <= leaves.size(); k += kSumsAtOnce) sum_some.template operator()<kSumsAtOnce>(k);
+    for (; k < leaves.size(); ++k) sum_some.template operator()<1>(k);
+  });
+}
+
+/// Differences from one of the triangle's pixels keep their digits.
+template <class Pixel, class Sum>
+struct OscillationSums {
+  Pixel reference;
+  Sum differences;
+  Sum squares;
+};
 
 }  // namespace
 
 template <class Job>
 void TilePixels::with_pixel_type(Job job) const {
-  runtime::vectorised([&] { planes_ == 1 ? job(float{}) : job(FourPlanes{}); });
+  runtime::vectorised([&] { planes_ == 1 ? job(float{}) : job(Quad{}); });
 }
 
 TilePixels::TilePixels(const mesh::BlockLayout& layout, int tile, int planes)
@@ -98,21 +142,25 @@ TilePixels::TilePixels(const mesh::BlockLayout& layout, int tile, std::span<cons
       for (int x = 0; x < width; ++x) {
         for (int p = 0; p < kLanes; ++p) line[kLanes * x + p] = scale[p] * rows[p][x];
       }
+      std::fill_n(line + kLanes * width, kQuad, 0.0F);
     }
   });
 }
 
 void TilePixels::project(int shape, std::span<const mesh::Leaf> leaves, std::span<float* const> means) const {
   const float per_area = 1 / mesh::shapes()[shape].area();
+  const PixelStencil& stencil = pixel_stencil(shape);
   with_pixel_type([&]<class Pixel>(Pixel) {
-    sum_over_parts(
-        reinterpret_cast<const Pixel*>(numbers_.data()), shape, leaves,
-        [](Pixel pixel, float area) { return area * pixel; },
-        [](Pixel& sum, Pixel pixel, float area) { sum += area * pixel; },
-        [=, planes = planes_](std::size_t k, Pixel sum) {
-          for (int p = 0; p < kPlanesOf<Pixel>; ++p) {
-            if (p < planes) means[p][k] = plane_of(sum * per_area, p);
-          }
+    std::array<float*, kPlanesOf<Pixel>> targets;
+    for (int p = 0; p < kPlanesOf<Pixel>; ++p) targets[p] = means[std::min(p, planes_ - 1)];
+    sum_over_terms(
+        reinterpret_cast<const Pixel*>(numbers_.data()), stencil, leaves,
+        [](const Pixel* /*apex*/, auto zero) { return zero; },
+        [](auto& sum, auto pixels, auto area) { sum += area * pixels; },
+        [=](std::size_t k, auto sum) {
+          // Backwards, so that the last plane overwrites what the missing ones left in its place.
+          const Pixel mean = total_of<Pixel>(sum) * per_area;
+          for (int p = kPlanesOf<Pixel> - 1; p >= 0; --p) targets[p][k] = plane_of(mean, p);
         });
   });
 }
@@ -120,40 +168,43 @@ void TilePixels::project(int shape, std::span<const mesh::Leaf> leaves, std::spa
 void TilePixels::add_oscillations(int shape, std::span<const mesh::Leaf> leaves, float* terms) const {
   if (mesh::is_finest(shape) || leaves.empty()) return;
   const float per_area = 1 / mesh::shapes()[shape].area();
+  const PixelStencil& stencil = pixel_stencil(shape);
   with_pixel_type([&]<class Pixel>(Pixel) {
-    struct Sums {
-      Pixel first, differences, squares;  // differences from the first pixel keep their digits
-    };
-    sum_over_parts(
-        reinterpret_cast<const Pixel*>(numbers_.data()), shape, leaves,
-        [](Pixel pixel, float /*area*/) {
-          return Sums{pixel, {}, {}};
+    sum_over_terms(
+        reinterpret_cast<const Pixel*>(numbers_.data()), stencil, leaves,
+        [inside = stencil.pixels.front().offset]<class Sum>(const Pixel* apex, Sum zero) {
+          return OscillationSums<Pixel, Sum>{apex[inside], zero, zero};
         },
-        [](Sums& sums, Pixel pixel, float area) {
-          const Pixel weighted = area * (pixel - sums.first);
+        [](auto& sums, auto pixels, auto area) {
+          const auto weighted = area * (pixels - sums.reference);
           sums.differences += weighted;
-          sums.squares += weighted * (pixel - sums.first);
+          sums.squares += weighted * (pixels - sums.reference);
         },
-        [=](std::size_t k, const Sums& sums) {
-          const Pixel term = sums.squares - sums.differences * sums.differences * per_area;
-          for (int p = 0; p < kPlanesOf<Pixel>; ++p) terms[k] += plane_of(term, p);
+        [=](std::size_t k, const auto& sums) {
+          const Pixel differences = total_of<Pixel>(sums.differences);
+          terms[k] += total_of<float>(total_of<Pixel>(sums.squares) - differences * differences * per_area);
         });
   });
 }
 
 void TilePixels::add_affine(int shape, std::span<const mesh::Leaf> leaves,
                             const std::array<std::array<const float*, kMostPlanes>, 3>& sides) {
-  const std::span<const mesh::PixelPart> parts = mesh::shapes()[shape].parts;
-  with_pixel_type([&, u = sides]<class Pixel>(Pixel) {
-    auto* pixels = reinterpret_cast<Pixel*>(numbers_.data());
-    for (int k = 0; k < std::ssize(leaves); ++k) {
-      Pixel* apex = pixels + tile_offset(leaves[k].apex());
-      const Pixel base = pixel_at<Pixel>(u[0], k), first = pixel_at<Pixel>(u[1], k),
-                  second = pixel_at<Pixel>(u[2], k);
-      for (const mesh::PixelPart& part : parts)
-        apex[tile_offset(part.pixel)] +=
-            part.integrals[0] * base + part.integrals[1] * first + part.integrals[2] * second;
-    }
+  const PixelStencil& stencil = pixel_stencil(shape);
+  with_pixel_type([&]<class Pixel>(Pixel) {
+    with_terms<Pixel>(
+        stencil, [leaves, u = sides, pixels = reinterpret_cast<Pixel*>(numbers_.data())](const auto terms) {
+          for (int k = 0; k < std::ssize(leaves); ++k) {
+            Pixel* apex = pixels + tile_offset(leaves[k].apex());
+            const Pixel base = pixel_at<Pixel>(u[0], k), first = pixel_at<Pixel>(u[1], k),
+                        second = pixel_at<Pixel>(u[2], k);
+            for (const auto& term : terms) {
+              const auto sum =
+                  under_term(apex, term) +
+                  (term.integrals[0] * base + term.integrals[1] * first + term.integrals[2] * second);
+              std::memcpy(apex + term.offset, &sum, sizeof sum);
+            }
+          }
+        });
   });
 }
 
