@@ -1,7 +1,7 @@
 #include "mesh/split_map.hpp"
 
 #include <algorithm>
-#include <functional>
+#include <cstring>
 #include <utility>
 
 #include "runtime/instruction_set.hpp"
@@ -44,29 +44,30 @@ void link_square_centres(cv::Mat& flags, int step, Link link) {
   }
 }
 
-/// Picks the vertices out of a whole row of bytes, which is faster than strides.
-class VertexPicker {
- public:
-  explicit VertexPicker(int length) : comb_(length + kBlockSide), picked_(length) {}
+/// Rows of flags go through whole vectors, which is faster than strides. Their margins take what is left
+/// over.
+constexpr int kFlagsAtOnce = 16;
+using Flags = std::uint8_t __attribute__((vector_size(kFlagsAtOnce)));
+static_assert(kFlagsAtOnce <= kMargin);
 
-  /// 1 for the row's vertices that are set, and 0 elsewhere.
-  const std::uint8_t* operator()(const std::uint8_t* flags, int first, int period) {
-    if (std::exchange(period_, period) != period) {
-      for (std::size_t x = 0; x < comb_.size(); ++x)
-        comb_[x] = static_cast<std::uint8_t>((x & (period - 1)) == 0);
+/// Sets, in each of the `targets`, those of every `period`-th flag from `first` on that are set in `flags`.
+template <class... Target>
+void pass_on_vertices(const std::uint8_t* flags, int length, int first, int period, Target*... targets) {
+  constexpr Flags kPlaces{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  const Flags comb =
+      (kPlaces & static_cast<std::uint8_t>(period - 1)) == static_cast<std::uint8_t>(first % kFlagsAtOnce);
+  const auto load = [](const std::uint8_t* from) {
+    Flags some;
+    std::memcpy(&some, from, sizeof some);
+    return some;
+  };
+  for (int x = first / kFlagsAtOnce * kFlagsAtOnce; x < length; x += std::max(period, kFlagsAtOnce)) {
+    const Flags picked = load(flags + x) & comb;
+    for (std::uint8_t* target : {targets...}) {
+      const Flags joined = load(target + x) | picked;
+      std::memcpy(target + x, &joined, sizeof joined);
     }
-    std::transform(flags, flags + picked_.size(), &comb_[period - first], picked_.data(), std::bit_and<>());
-    return picked_.data();
   }
-
- private:
-  std::vector<std::uint8_t> comb_;
-  std::vector<std::uint8_t> picked_;
-  int period_ = 0;
-};
-
-void set_flags(const std::uint8_t* wanted, int length, std::uint8_t* flags) {
-  std::transform(wanted, wanted + length, flags, flags, std::bit_or<>());
 }
 
 void drop_vertices_without_apexes(VertexRow row) {
@@ -116,13 +117,9 @@ void SplitMap::split_at_pixels(const cv::Mat& mask) {
 }
 
 void SplitMap::close() {
-  VertexPicker pick(flags_.cols);
-  const auto require = [&](VertexRow row) {
-    runtime::vectorised([&] {
-      const std::uint8_t* vertices = pick(row.flags, row.first, row.period);
-      set_flags(vertices, row.length, row.flags - row.to_apex);
-      set_flags(vertices, row.length, row.flags + row.to_apex);
-    });
+  const auto require = [](VertexRow row) {
+    pass_on_vertices(row.flags, row.length, row.first, row.period, row.flags - row.to_apex,
+                     row.flags + row.to_apex);
   };
   for (int step = 1; step < kBlockSide; step *= 2) {
     link_axis_vertices(flags_, step, require);
@@ -141,9 +138,8 @@ void SplitMap::close() {
 
 SplitMap SplitMap::coarsened(int spacing) const {
   SplitMap coarse(layout_, seam_);
-  VertexPicker pick(flags_.cols);
   for (int y = 0; y < flags_.rows; y += spacing)
-    set_flags(pick(flags_.ptr(y), 0, spacing), flags_.cols, coarse.flags_.ptr(y));
+    pass_on_vertices(flags_.ptr(y), flags_.cols, 0, spacing, coarse.flags_.ptr(y));
   coarse.close();
   return coarse;
 }
