@@ -6,6 +6,7 @@
 #include "imaging/settings/image_problems.hpp"
 #include "imaging/stages/image_run.hpp"
 #include "runtime/arena.hpp"
+#include "runtime/plane.hpp"
 
 namespace tvdenoise {
 namespace {
@@ -24,8 +25,9 @@ Summary denoise_into(const cv::Mat& image, cv::Mat& output, const Options& optio
   const bool fits = output.size == image.size && output.type() == type;
   const auto overlaps = [&](const cv::Mat& input) { return !input.empty() && overlap(input, output); };
   const bool direct = fits && !overlaps(image) && !overlaps(options.mask) && !overlaps(options.noise_map);
-  cv::Mat result = direct ? output : cv::Mat(image.size(), type);
-  if (!direct) runtime::prefer_huge_pages(result.data, result.total() * result.elemSize());
+  constexpr std::size_t kLeastBytesPerSample = 20;  // that any mesh works with
+  runtime::expect_working_memory(kLeastBytesPerSample * image.total() * image.channels());
+  cv::Mat result = direct ? output : runtime::make_result(image.size(), type);
   Summary summary = imaging::denoise_image(image, result, options, report);
   report(1);
   if (fits) {

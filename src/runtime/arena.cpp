@@ -11,6 +11,7 @@
 #include <new>
 
 #include "runtime/call_context.hpp"
+#include "runtime/parallel.hpp"
 
 namespace tvdenoise::runtime {
 namespace {
@@ -51,6 +52,13 @@ void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_
 #ifdef MADV_HUGEPAGE
   if (std::align(kHugePage, kHugePage, block, bytes) != nullptr)
     madvise(block, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
+#endif
+}
+
+void map_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) noexcept {
+#ifdef MADV_POPULATE_WRITE
+  if (std::align(kMappingUnit, kMappingUnit, block, bytes) != nullptr)
+    madvise(block, bytes / kMappingUnit * kMappingUnit, MADV_POPULATE_WRITE);
 #endif
 }
 
@@ -144,6 +152,16 @@ void release(void* block, std::size_t bytes) noexcept {
   void* const start = static_cast<char*>(block) - kCacheLine;
   Arena* const arena = static_cast<BlockHeader*>(start)->arena;
   return arena != nullptr ? arena->give_back(start) : back_to_heap(start);
+}
+
+void expect_working_memory(std::size_t bytes) {
+  constexpr std::size_t kMostExpected = 3 * kHugePage;  // what the first serial steps leave time for
+  bytes = std::min(bytes, kMostExpected);
+  if (call_context.arena == nullptr || bytes < std::max(kHugePage, kLeastPooled)) return;
+  // The next blocks take its place. This thread maps the first huge page by touching the header.
+  Array<char> block(bytes);
+  for (std::size_t at = kHugePage; at + 2 * kMappingUnit <= bytes; at += kHugePage)
+    when_idle([piece = &block[at]] { map_pages(piece, 2 * kMappingUnit); });
 }
 
 ArenaScope::ArenaScope() : outer_(call_context.arena) {

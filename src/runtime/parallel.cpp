@@ -9,6 +9,7 @@
 #include <exception>
 #include <mutex>
 #include <optional>
+#include <queue>
 #include <system_error>
 #include <thread>
 #include <utility>
@@ -82,9 +83,18 @@ class Team {
   void stand_by(int member) {
     for (unsigned seen = 0; !dismissed_; work(member)) {
       leave_core(lead_core_);
+      while (signals_ == seen && do_chore()) continue;
       await_change(signals_, seen);
       seen = signals_;
     }
+  }
+
+  void add_chore(std::function<void()> chore) {
+    {
+      const std::lock_guard lock(chores_mutex_);
+      chores_.push(std::move(chore));
+    }
+    signal();
   }
 
   void dismiss() {
@@ -96,6 +106,16 @@ class Team {
   void signal() {
     ++signals_;
     signals_.notify_all();
+  }
+
+  bool do_chore() {
+    std::unique_lock lock(chores_mutex_);
+    if (chores_.empty()) return false;
+    const std::function<void()> chore = std::move(chores_.front());
+    chores_.pop();
+    lock.unlock();
+    chore();
+    return true;
   }
 
   void work(int member) {
@@ -120,6 +140,8 @@ class Team {
   std::atomic<bool> dismissed_ = false;
   std::mutex failure_mutex_;
   std::exception_ptr failure_;
+  std::mutex chores_mutex_;
+  std::queue<std::function<void()>> chores_;
 };
 
 namespace {
@@ -208,6 +230,10 @@ void with_team(int threads, const std::function<void()>& body) {
 
 int thread_count() {
   return call_context.team == nullptr ? 1 : call_context.team->size();
+}
+
+void when_idle(std::function<void()> chore) {
+  if (thread_count() > 1) call_context.team->add_chore(std::move(chore));
 }
 
 void parallel_for(int count, const std::function<void(int)>& task) {

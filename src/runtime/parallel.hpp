@@ -24,6 +24,9 @@ int thread_count();
 /// Runs `task(0)` to `task(count - 1)` in any order, and rethrows an exception from one of them.
 void parallel_for(int count, const std::function<void(int)>& task);
 
+/// Leaves a chore to a member of the team that has no task. It may never run, and must not throw.
+void when_idle(std::function<void()> chore);
+
 /// Runs `task(begin, end)` over ranges of rows that are large enough to be worth a thread. The ranges do not
 /// depend on the thread count.
 template <class Task>

@@ -1,9 +1,11 @@
 #include "runtime/plane.hpp"
 
+#include <algorithm>
 #include <memory>
 
 #include "runtime/arena.hpp"
 #include "runtime/lasting.hpp"
+#include "runtime/parallel.hpp"
 
 namespace tvdenoise::runtime {
 namespace {
@@ -40,6 +42,17 @@ cv::Mat make_plane(cv::Size size, int type) {
   plane.allocator = &lasting<PlaneAllocator>();
   plane.create(size, type);
   return plane;
+}
+
+cv::Mat make_result(cv::Size size, int type) {
+  constexpr std::size_t kMostMapped = std::size_t{4} << 20;  // a larger result has huge pages, and few faults
+  cv::Mat result(size, type);
+  const std::size_t bytes = result.total() * result.elemSize();
+  prefer_huge_pages(result.data, bytes);
+  // A unit at a time, so that no task waits for long.
+  for (std::size_t at = 0; at + 2 * kMappingUnit <= std::min(bytes, kMostMapped); at += kMappingUnit)
+    when_idle([result, at] { map_pages(result.data + at, 2 * kMappingUnit - 1); });
+  return result;
 }
 
 }  // namespace tvdenoise::runtime

@@ -4,8 +4,10 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <opencv2/core.hpp>
 #include <random>
 
+#include "runtime/parallel.hpp"
 #include "runtime/plane.hpp"
 
 namespace tvdenoise::runtime {
@@ -20,6 +22,20 @@ TEST_CASE("arrays of any size are aligned and never overlap, in any order of rel
     arrays[number] = Array<int>(1 + random() % 60000, number);
     CHECK(reinterpret_cast<std::uintptr_t>(arrays[number].data()) % 64 == 0);
   }
+}
+
+TEST_CASE("mapping pages ahead changes nothing that is written meanwhile") {
+  const ArenaScope scope;
+  with_team(2, [] {
+    expect_working_memory(SIZE_MAX);
+    cv::Mat result = make_result({1001, 700}, CV_32F);
+    cv::Mat plane = make_plane({2000, 700});
+    result = 3;
+    plane = 5;
+    map_pages(plane.data + 1, 3 * kMappingUnit);
+    CHECK(cv::countNonZero(result != 3) == 0);
+    CHECK(cv::countNonZero(plane != 5) == 0);
+  });
 }
 
 TEST_CASE("a plane outlives the scope that it was made in") {

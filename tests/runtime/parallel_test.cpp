@@ -43,6 +43,23 @@ TEST_CASE("sleeping threads wake for a loop, and each works in the same floating
   CHECK(afterwards == FE_UPWARD);
 }
 
+TEST_CASE("a chore wakes an idle thread, and holds up no loop") {
+  std::latch begun(1);
+  std::latch loop_ended(1);
+  std::vector<int> visits(20);
+  with_team(2, [&] {
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    when_idle([&] {
+      begun.count_down();
+      loop_ended.wait();
+    });
+    begun.wait();
+    parallel_for(20, [&](int index) { ++visits[index]; });
+    loop_ended.count_down();
+  });
+  CHECK(visits == std::vector<int>(20, 1));
+}
+
 TEST_CASE("an exception in a task reaches the caller, and the team goes on") {
   const auto failing = [](int index) {
     if (index == 7) throw std::length_error("seven");
