@@ -7,6 +7,7 @@
 #include <opencv2/core.hpp>
 #include <vector>
 
+#include "runtime/arena.hpp"
 #include "runtime/instruction_set.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/plane.hpp"
@@ -24,6 +25,10 @@ constexpr float kPowerWindowArea = 9 * 9;
 constexpr float kLeastPower = 1e-30F;
 /// With their margins, the working arrays for a tile of this side stay in the second-level cache.
 constexpr int kPilotTileSide = 128;
+/// Rows are a multiple of this long, so that shifts by whole rows keep vectors within cache lines.
+constexpr int kRowAlignment = 16;
+/// A third of the power window. Its sums over so many rows stay in the first-level cache.
+constexpr int kRowsAtOnce = 3;
 
 /// One of the four Haar filters. With `step` and `row_step` negated it is its own adjoint.
 struct HaarFilter {
@@ -35,6 +40,7 @@ struct HaarFilter {
   }
 };
 
+constexpr HaarFilter kMeanFilter{1, 1};
 constexpr std::array<HaarFilter, 3> kDetailFilters{{{-1, 1}, {1, -1}, {-1, -1}}};
 
 /// The noise's variance in each detail band of an octave.
@@ -71,86 +77,121 @@ BandVariances band_variances(double sigma, const NoiseShape& shape, int octave) 
 class HaarShrinkage {
  public:
   HaarShrinkage(cv::Size size, int octaves)
-      : size_(size), octaves_(octaves), band_(new_array()), first_(new_array()), second_(new_array()) {}
+      : size_(size),
+        octaves_(octaves),
+        bands_{new_array(), new_array(), new_array()},
+        sums_(kSumLines * (kRowsAtOnce * size.width + kRowAlignment) + kRowAlignment, 0.0F) {}
 
   /// An array with zeros before and after it, for shifts to read.
   float* new_array() {
-    const int guard_rows = std::max(3, 1 << (octaves_ - 1)) + 1;
+    const int guard_rows = kRowsAtOnce + std::max(kRowsAtOnce + 1, 1 << (octaves_ - 1));
     cv::Mat& array = arrays_.emplace_back(runtime::make_plane({size_.width, size_.height + 2 * guard_rows}));
     std::fill_n(array.ptr<float>(), guard_rows * size_.width, 0.0F);
     std::fill_n(array.ptr<float>(guard_rows + size_.height), guard_rows * size_.width, 0.0F);
     return array.ptr<float>(guard_rows);
   }
 
-  /// What shrinkage removes from `plane`, from this octave on. `relative` may be null.
-  const float* noise_in(const float* plane, const std::vector<BandVariances>& variances,
-                        const float* relative, int octave = 0) {
+  /// Replaces `plane` by what shrinkage removes from it, from this octave on. `relative` may be null.
+  void keep_noise(float* plane, const std::vector<BandVariances>& variances, const float* relative,
+                  int octave = 0) {
     const int step = 1 << octave;
     const int row_step = step * size_.width;
-    float* noise = new_array();
-    if (octave + 1 < octaves_) {
-      constexpr HaarFilter kMean{1, 1};
-      fill(noise, [=](int i) { return kMean(plane + i, step, row_step); });
-      const float* coarse_noise = noise_in(noise, variances, relative, octave + 1);
-      fill(noise, [=](int i) { return kMean(coarse_noise + i, -step, -row_step); });
-    } else {
-      std::fill_n(noise, size_.area(), 0.0F);
+    float* coarse = octave + 1 < octaves_ ? new_array() : nullptr;
+    if (coarse != nullptr) {
+      fill(coarse, [=](int i) { return kMeanFilter(plane + i, step, row_step); });
+      keep_noise(coarse, variances, relative, octave + 1);
     }
-    for (std::size_t k = 0; k < kDetailFilters.size(); ++k) {
-      const HaarFilter filter = kDetailFilters[k];
-      fill(band_, [=](int i) { return filter(plane + i, step, row_step); });
-      keep_noise_of_band(variances[octave][k], relative, (step - 1) * (size_.width + 1));
-      fill(noise, [=, band = band_](int i) { return noise[i] + filter(band + i, -step, -row_step); });
-    }
-    return noise;
+    for_each_index([=, bands = bands_](int i) {
+      const float first = kDetailFilters[0](plane + i, step, row_step);
+      const float second = kDetailFilters[1](plane + i, step, row_step);
+      const float third = kDetailFilters[2](plane + i, step, row_step);
+      bands[0][i] = first;
+      bands[1][i] = second;
+      bands[2][i] = third;
+    });
+    const float* centred = relative == nullptr ? nullptr : relative + (step - 1) * (size_.width + 1);
+    for (std::size_t k = 0; k < bands_.size(); ++k)
+      runtime::vectorised([&] { keep_noise_of_band(bands_[k], variances[octave][k], centred); });
+    const auto details = [=, noise = bands_](int i) {
+      return kDetailFilters[0](noise[0] + i, -step, -row_step) +
+             kDetailFilters[1](noise[1] + i, -step, -row_step) +
+             kDetailFilters[2](noise[2] + i, -step, -row_step);
+    };
+    if (coarse == nullptr) return fill(plane, details);
+    fill(plane, [=](int i) { return details(i) + kMeanFilter(coarse + i, -step, -row_step); });
   }
 
  private:
-  template <class Formula>
-  void fill(float* array, Formula formula) const {
+  static constexpr int kSumLines = 4;
+
+  template <class Visit>
+  void for_each_index(Visit visit) const {
     runtime::vectorised([=, length = size_.area()] {
 #pragma omp simd
-      for (int i = 0; i < length; ++i) array[i] = formula(i);
+      for (int i = 0; i < length; ++i) visit(i);
     });
   }
 
-  /// Sums of three, and sums of three of those, along each axis make the window of 9 x 9. A coefficient's
-  /// centre lies `centre` on.
-  void keep_noise_of_band(float variance, const float* relative, int centre) {
-    const int width = size_.width;
+  template <class Formula>
+  void fill(float* array, Formula formula) const {
+    for_each_index([=](int i) { array[i] = formula(i); });
+  }
+
+  float* sum_line(int number) {
+    return &sums_[number * (kRowsAtOnce * size_.width + kRowAlignment) + kRowAlignment];
+  }
+
+  /// Sums of three, and sums of three of those, along each axis make the window of 9 x 9. Every pixel's terms
+  /// are added in the same order, so that tiles and strips agree exactly.
+  void keep_noise_of_band(float* band, float variance, const float* relative) {
     const float floor = std::max(kShrinkage * kPowerWindowArea * variance, kLeastPower);
-    const auto sum_of_three = [](const float* array, int step) {
-      return [=](int i) { return array[i - step] + array[i] + array[i + step]; };
+    const std::ptrdiff_t width = size_.width;
+    const std::ptrdiff_t length = kRowsAtOnce * width;
+    float *above = sum_line(0), *level = sum_line(1), *below = sum_line(2), *columns = sum_line(3);
+    const auto squares_at = [=](const float* at) {
+      return at[-width] * at[-width] + at[0] * at[0] + at[width] * at[width];
     };
-    fill(first_, [band = band_](int i) {
-      return band[i - 1] * band[i - 1] + band[i] * band[i] + band[i + 1] * band[i + 1];
-    });
-    fill(second_, sum_of_three(first_, 3));
-    fill(first_, sum_of_three(second_, width));
-    const auto shrink = [&](auto floor_at) {
-      fill(band_, [floor_at, band = band_, power = sum_of_three(first_, 3 * width)](int i) {
-        const float local = power(i);
-        const float least = floor_at(i);
-        return band[i] * (least / (local > least ? local : least));
-      });
-    };
-    if (relative == nullptr) return shrink([floor](int /*i*/) { return floor; });
-    shrink([floor, at = relative + centre](int i) { return floor * at[i] * at[i] + kLeastPower; });
+    for (std::ptrdiff_t first = -2 * length; first < size_.area(); first += length) {
+      std::swap(above, level);
+      std::swap(level, below);
+#pragma omp simd
+      for (std::ptrdiff_t i = 0; i < length; ++i) {
+        below[i] = squares_at(band + first + length + i);
+        columns[i] = above[i] + level[i] + below[i];
+      }
+      if (first < 0) continue;
+      float* threes = above;  // which has served
+#pragma omp simd
+      for (std::ptrdiff_t i = 0; i < length; ++i) threes[i] = columns[i - 1] + columns[i] + columns[i + 1];
+      const auto shrink = [=](auto floor_at) {
+#pragma omp simd
+        for (std::ptrdiff_t i = 0; i < length; ++i) {
+          const float power = threes[i - 3] + threes[i] + threes[i + 3];
+          const float least = floor_at(first + i);
+          band[first + i] *= least / (power > least ? power : least);
+        }
+      };
+      if (relative == nullptr) {
+        shrink([=](std::ptrdiff_t /*i*/) { return floor; });
+      } else {
+        shrink([=](std::ptrdiff_t i) { return floor * relative[i] * relative[i] + kLeastPower; });
+      }
+    }
   }
 
   cv::Size size_;
   int octaves_;
   std::vector<cv::Mat> arrays_;
-  float* band_;
-  float* first_;
-  float* second_;
+  std::array<float*, kDetailFilters.size()> bands_;
+  runtime::Array<float> sums_;
 };
 
 void estimate_tile(const cv::Mat& plane, const std::vector<BandVariances>& variances, const cv::Mat& relative,
                    cv::Rect tile, cv::Mat& pilot) {
   const auto octaves = static_cast<int>(variances.size());
   const cv::Point reach(pilot_reach(octaves), pilot_reach(octaves));
-  const cv::Rect wanted(tile.tl() - reach, tile.br() + reach);
+  cv::Rect wanted(tile.tl() - reach, tile.br() + reach);
+  wanted.width = static_cast<int>(cv::alignSize(wanted.width, kRowAlignment));
   const cv::Rect present = wanted & cv::Rect({}, plane.size());
   HaarShrinkage shrinkage(wanted.size(), octaves);
   const auto padded = [&](const cv::Mat& whole) {
@@ -160,8 +201,8 @@ void estimate_tile(const cv::Mat& plane, const std::vector<BandVariances>& varia
                        cv::BORDER_REFLECT | cv::BORDER_ISOLATED);
     return array.ptr<float>();
   };
-  const float* noise =
-      shrinkage.noise_in(padded(plane), variances, relative.empty() ? nullptr : padded(relative));
+  float* noise = padded(plane);
+  shrinkage.keep_noise(noise, variances, relative.empty() ? nullptr : padded(relative));
   for (int y = 0; y < tile.height; ++y) {
     const auto* samples = plane.ptr<float>(tile.y + y, tile.x);
     std::transform(samples, samples + tile.width, noise + (y + reach.y) * wanted.width + reach.x,
