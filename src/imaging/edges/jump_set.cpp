@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 #include <cstring>
+#include <type_traits>
 
 #include "runtime/arena.hpp"
 #include "runtime/instruction_set.hpp"
@@ -103,8 +104,11 @@ class RidgeFinder {
     float* squared = line(kSquared, y);
     float* across = line(kAcross, y);
     float* down = line(kDown, y);
-    std::fill_n(squared, columns, 0.0F);
-    for (int c = 0; c < std::ssize(planes_) && y >= 0 && y < rows_; ++c) {
+    if (y < 0 || y >= rows_) {
+      std::fill_n(squared, columns, 0.0F);
+      return;
+    }
+    const auto offer_channel = [&](int c, auto first) {
       const float* above = line(kSmoothLines + kKept * c, y - 1);
       const float* row = line(kSmoothLines + kKept * c, y);
       const float* below = line(kSmoothLines + kKept * c, y + 1);
@@ -115,12 +119,16 @@ class RidgeFinder {
         const float dx = falling + rising + 2 * (row[x + 1] - row[x - 1]);
         const float dy = falling - rising + 2 * (below[x] - above[x]);
         const float length = dx * dx + dy * dy;
-        const float best = squared[x], best_dx = across[x], best_dy = down[x];
-        across[x] = length > best ? dx : best_dx;
-        down[x] = length > best ? dy : best_dy;
-        squared[x] = length > best ? length : best;
+        // Products, because a choice of the old value becomes a masked store, which is slow on some
+        // processors.
+        const float taken = length > squared[x] ? 1 : 0;
+        across[x] = first ? dx : taken * dx + (1 - taken) * across[x];
+        down[x] = first ? dy : taken * dy + (1 - taken) * down[x];
+        squared[x] = first || length > squared[x] ? length : squared[x];
       }
-    }
+    };
+    offer_channel(0, std::true_type());
+    for (int c = 1; c < std::ssize(planes_); ++c) offer_channel(c, std::false_type());
   }
 
   template <class Variance>
