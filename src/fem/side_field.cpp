@@ -1,26 +1,41 @@
 #include "fem/side_field.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
+
+#include "runtime/batches.hpp"
 
 namespace tvdenoise::fem {
 namespace {
 
-// Each index is read once for all channels.
+// Each index is read once for all channels. Loads are what these loops run out of, so they take two at once.
+
+std::uint64_t load_two(const void* from) {
+  std::uint64_t two = 0;
+  std::memcpy(&two, from, sizeof two);
+  return two;
+}
+
+std::uint32_t one_of(std::uint64_t two, int which) {
+  return static_cast<std::uint32_t>((which == 0) == (std::endian::native == std::endian::little) ? two
+                                                                                                 : two >> 32);
+}
 
 template <int Channels>
 void gather_channels(const float* from, std::ptrdiff_t stride, const std::int32_t* indices, int count,
                      float* copies) {
   using Four = float __attribute__((vector_size(4 * sizeof(float))));
-  for (int first = 0; first < count; first += mesh::Run::kPadding) {
+  for (std::ptrdiff_t first = 0; first < count; first += mesh::Run::kPadding) {
 #pragma GCC unroll 4
-    for (int k = first; k < first + mesh::Run::kPadding; k += 4) {
-      const std::ptrdiff_t at[] = {indices[k], indices[k + 1], indices[k + 2], indices[k + 3]};
+    for (int k = 0; k < mesh::Run::kPadding; k += 4) {
+      const std::uint64_t front = load_two(indices + first + k), back = load_two(indices + first + k + 2);
 #pragma GCC unroll 3
       for (int c = 0; c < Channels; ++c) {
         const float* channel = from + c * stride;
-        const Four numbers{channel[at[0]], channel[at[1]], channel[at[2]], channel[at[3]]};
-        std::memcpy(copies + c * mesh::Run::kLongest + k, &numbers, sizeof numbers);
+        const Four numbers{channel[one_of(front, 0)], channel[one_of(front, 1)], channel[one_of(back, 0)],
+                           channel[one_of(back, 1)]};
+        std::memcpy(copies + c * mesh::Run::kLongest + first + k, &numbers, sizeof numbers);
       }
     }
   }
@@ -29,12 +44,18 @@ void gather_channels(const float* from, std::ptrdiff_t stride, const std::int32_
 template <int Channels>
 void scatter_channels(const float* copies, const std::int32_t* indices, int count, float* to,
                       std::ptrdiff_t stride) {
-#pragma GCC unroll 4
-  for (std::ptrdiff_t k = 0; k < count; ++k) {
-    const std::ptrdiff_t at = indices[k];
+  runtime::for_each_place<Channels == 1 ? 8 : 4>(
+      count / 2, [=](std::ptrdiff_t pair) { return load_two(indices + 2 * pair); },
+      [=](std::ptrdiff_t pair, std::uint64_t places) {
 #pragma GCC unroll 3
-    for (int c = 0; c < Channels; ++c) to[c * stride + at] = copies[c * mesh::Run::kLongest + k];
-  }
+        for (int c = 0; c < Channels; ++c) {
+          const std::uint64_t numbers = load_two(copies + c * mesh::Run::kLongest + 2 * pair);
+          for (const int which : {1, 0}) {
+            const std::uint32_t bits = one_of(numbers, which);
+            std::memcpy(to + c * stride + one_of(places, which), &bits, sizeof bits);
+          }
+        }
+      });
 }
 
 }  // namespace
@@ -71,7 +92,9 @@ SidePair averaged_pair(const mesh::IsoscelesMesh& mesh, const runtime::Array<flo
         const float* mean = &means[static_cast<std::size_t>(c) * mesh.extent.triangles + run.first];
         for (int side = 0; side < 3; ++side) {
           float* value = values(side, c);
-          for (int k = 0; k < run.count; ++k) value[k] += mean[k] / 2;
+          const int count = run.padded();
+#pragma omp simd
+          for (int k = 0; k < count; ++k) value[k] += mean[k] / 2;
         }
       }
       values.store(pair.values);

@@ -39,6 +39,7 @@ struct SidePair {
 /// Run::kPadding.
 void gather(const float* from, int lines, std::ptrdiff_t stride, const std::int32_t* indices, int count,
             float* copies);
+/// The reverse. Of equal indices the first counts, so a run's padding does not.
 void scatter(const float* copies, const std::int32_t* indices, int count, SideField& to);
 
 /// A field on the sides of one run, in the order of its triangles. `Field` is SideField, const or not.
@@ -64,7 +65,7 @@ class RunSides {
   /// Consecutive sides are changed in place. This writes the linked ones, to the same field or another.
   void store(SideField& target) {
     for_each_copy(
-        [&](const std::int32_t* links, float* copies) { scatter(copies, links, run_.count, target); });
+        [&](const std::int32_t* links, float* copies) { scatter(copies, links, run_.padded(), target); });
   }
 
  private:

@@ -5,6 +5,7 @@
 #include <type_traits>
 
 #include "fem/pixel_stencils.hpp"
+#include "runtime/batches.hpp"
 #include "runtime/instruction_set.hpp"
 
 namespace tvdenoise::fem {
@@ -25,7 +26,7 @@ float plane_of(Quad pixel, int plane) {
 
 /// Element k of each plane's array; those of missing planes repeat another.
 template <class Pixel>
-Pixel pixel_at(const std::array<const float*, TilePixels::kMostPlanes>& planes, int k) {
+Pixel pixel_at(const std::array<const float*, TilePixels::kMostPlanes>& planes, std::ptrdiff_t k) {
   if constexpr (kPlanesOf<Pixel> == 1) {
     return planes[0][k];
   } else {
@@ -193,17 +194,18 @@ void TilePixels::add_affine(int shape, std::span<const mesh::Leaf> leaves,
   with_pixel_type([&]<class Pixel>(Pixel) {
     with_terms<Pixel>(
         stencil, [leaves, u = sides, pixels = reinterpret_cast<Pixel*>(numbers_.data())](const auto terms) {
-          for (int k = 0; k < std::ssize(leaves); ++k) {
-            Pixel* apex = pixels + tile_offset(leaves[k].apex());
-            const Pixel base = pixel_at<Pixel>(u[0], k), first = pixel_at<Pixel>(u[1], k),
-                        second = pixel_at<Pixel>(u[2], k);
-            for (const auto& term : terms) {
-              const auto sum =
-                  under_term(apex, term) +
-                  (term.integrals[0] * base + term.integrals[1] * first + term.integrals[2] * second);
-              std::memcpy(apex + term.offset, &sum, sizeof sum);
-            }
-          }
+          runtime::for_each_place<4>(
+              std::ssize(leaves), [&](std::ptrdiff_t k) { return pixels + tile_offset(leaves[k].apex()); },
+              [&](std::ptrdiff_t k, Pixel* apex) {
+                const Pixel base = pixel_at<Pixel>(u[0], k), first = pixel_at<Pixel>(u[1], k),
+                            second = pixel_at<Pixel>(u[2], k);
+                for (const auto& term : terms) {
+                  const auto sum =
+                      under_term(apex, term) +
+                      (term.integrals[0] * base + term.integrals[1] * first + term.integrals[2] * second);
+                  std::memcpy(apex + term.offset, &sum, sizeof sum);
+                }
+              });
         });
   });
 }

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "mesh/tile_splitter.hpp"
+#include "runtime/batches.hpp"
 
 namespace tvdenoise::mesh {
 namespace {
@@ -75,9 +76,7 @@ void fill_leaves(const TileSplitter& splitter, const BlockMesh* coarser, int til
     if (!is_diamonds(run)) {
       std::copy_n(&splitter.leaves(run.shape)[take(others_done[run.shape])], run.count, leaves.begin());
     } else if (!inherited.empty()) {
-      const Leaf* same = coarser->leaves(tile, inherited.front()).data();
-      const int first = coarser->place(tile, inherited.front());
-      for (int k = 0; k < std::ssize(leaves); ++k) leaves[k] = {same[k].x, same[k].y, first + k};
+      coarser->copy_as_own_parents(tile, inherited.front(), leaves.data());
       inherited = inherited.subspan(1);
     } else {
       splitter.diamonds().copy_leaves(run.shape % kTurns, take(diamonds_done[run.shape % kTurns]), leaves);
@@ -112,20 +111,25 @@ void find_triangles(const SplitMap& splits, const BlockMesh* coarser, int tile, 
 /// other triangle to find.
 void link_tile(int tile, const runtime::Array<LoneTile>& lone, const std::vector<Extent>& starts,
                BlockMesh& mesh) {
-  constexpr int kPitch = 2 * kTileWidth + 16;
-  runtime::Array<std::int32_t> numbers(kPitch * (2 * kBlockSide + 1));
+  constexpr int kPitch = kTileWidth + 16;
+  constexpr int kPlane = kPitch * (kBlockSide + 1);
+  runtime::Array<std::int32_t> numbers(4 * kPlane);
+  // A plane for each parity of the middles, so that a run's side keeps to one, which fits the first cache.
+  const auto offset = [](int x, int y) -> std::ptrdiff_t {
+    return ((y & 1) * 2 + (x & 1)) * kPlane + (y >> 1) * kPitch + (x >> 1);
+  };
   const BlockLayout& layout = mesh.layout;
   const cv::Rect pixels = layout.pixels(tile);
   const cv::Point origin = layout.origin(tile);
   const int above = tile - layout.tiles_in_band();
   for (int x = 2 * pixels.x; x < 2 * pixels.br().x; ++x) {
-    numbers[2 * pixels.y * kPitch + x] =
+    numbers[offset(x, 2 * pixels.y)] =
         above < 0 ? mesh.tile_sides.back() + origin.x + x / 2 : starts[above].sides + lone[above].bottom[x];
   }
   for (int y = 2 * pixels.y; y < 2 * pixels.br().y; ++y) {
-    numbers[y * kPitch + 2 * pixels.x] = origin.x <= 0
-                                             ? mesh.tile_sides.back() + layout.size.width + origin.y + y / 2
-                                             : starts[tile - 1].sides + lone[tile - 1].right[y];
+    numbers[offset(2 * pixels.x, y)] = origin.x <= 0
+                                           ? mesh.tile_sides.back() + layout.size.width + origin.y + y / 2
+                                           : starts[tile - 1].sides + lone[tile - 1].right[y];
   }
 
   for (Run& run : mesh.tiles[tile]) {
@@ -138,34 +142,39 @@ void link_tile(int tile, const runtime::Array<LoneTile>& lone, const std::vector
       for (int i = 0; i < 3; ++i) {
         if (run.paired[i] || run.owns[i] != owned) continue;
         const cv::Point middle = shapes()[run.shape].middle(i);
-        const auto number = [&, offset = middle.y * kPitch + middle.x](int k) -> std::int32_t& {
-          return numbers[offset + 2 * (leaves[k].y * kPitch + leaves[k].x)];
+        const auto number = [leaves, planes = numbers.data(),
+                             at = offset(middle.x, middle.y)](std::ptrdiff_t k) {
+          return planes + (at + leaves[k].y * kPitch + leaves[k].x);
         };
         const int start = run.start[i];
         if (owned) {
-          for (int k = 0, count = run.count; k < count; ++k) number(k) = start + k;
+          runtime::for_each_place(run.padded(), number, [start](std::ptrdiff_t k, std::int32_t* place) {
+            *place = start + static_cast<int>(k);
+          });
         } else {
-          for (int k = 0, count = run.padded(); k < count; ++k) mesh.links[start + k] = number(k);
+          for (int k = 0, count = run.padded(); k < count; ++k) mesh.links[start + k] = *number(k);
         }
       }
     }
   }
 }
 
-void list_boundary(BlockMesh& mesh) {
+/// A tile's part of the boundary: on top of the mesh, at its bottom, on its left and on its right.
+using TileBoundary = std::array<std::vector<BoundarySide>, 4>;
+
+TileBoundary boundary_of_tile(const BlockMesh& mesh, int tile) {
   const int columns = mesh.layout.tiles_in_band();
-  const int tiles = mesh.layout.tiles();
-  const auto add = [&](cv::Point facing, int first, int step, int count) {
-    for (int tile = first; tile < first + step * count; tile += step) {
-      for_each_rim_side(mesh, tile, facing, [&](int side, int /*middle*/, int length) {
-        mesh.boundary.push_back({side, static_cast<float>(length), static_cast<float>(facing.x + facing.y)});
-      });
-    }
+  TileBoundary boundary;
+  const auto list = [&](cv::Point facing, std::vector<BoundarySide>& sides) {
+    for_each_rim_side(mesh, tile, facing, [&](int side, int /*middle*/, int length) {
+      sides.push_back({side, static_cast<float>(length), static_cast<float>(facing.x + facing.y)});
+    });
   };
-  add(kUpwards, 0, 1, columns);
-  add(-kUpwards, tiles - columns, 1, columns);
-  add(kLeftwards, 0, columns, tiles / columns);
-  add(-kLeftwards, columns - 1, columns, tiles / columns);
+  if (tile < columns) list(kUpwards, boundary[0]);
+  if (tile >= mesh.layout.tiles() - columns) list(-kUpwards, boundary[1]);
+  if (tile % columns == 0) list(kLeftwards, boundary[2]);
+  if (tile % columns == columns - 1) list(-kLeftwards, boundary[3]);
+  return boundary;
 }
 
 }  // namespace
@@ -174,6 +183,12 @@ std::array<cv::Point, 3> BlockMesh::corners(int tile, const Run& run, int k) con
   std::array<cv::Point, 3> points = shapes()[run.shape].corners();
   for (cv::Point& point : points) point = layout.origin(tile) + leaves(tile, run)[k].apex() + point / 2;
   return points;
+}
+
+Leaf* BlockMesh::copy_as_own_parents(int tile, const Run& run, Leaf* copies) const {
+  int parent = place(tile, run);
+  for (const Leaf leaf : leaves(tile, run)) *copies++ = {leaf.x, leaf.y, parent++};
+  return copies;
 }
 
 std::span<const Run> BlockMesh::diamond_runs(int tile) const {
@@ -210,8 +225,15 @@ BlockMesh build_block_mesh(const SplitMap& splits, const BlockMesh* coarser) {
   mesh.tile_sides.push_back(mesh.extent.sides);
   mesh.extent.sides += layout.size.width + layout.size.height;
   mesh.links.resize(mesh.extent.links);
-  mesh.for_each_tile([&](int tile) { link_tile(tile, lone, starts, mesh); });
-  list_boundary(mesh);
+  std::vector<TileBoundary> boundaries(layout.tiles());
+  mesh.for_each_tile([&](int tile) {
+    link_tile(tile, lone, starts, mesh);
+    boundaries[tile] = boundary_of_tile(mesh, tile);
+  });
+  for (std::size_t edge = 0; edge < TileBoundary().size(); ++edge) {
+    for (const TileBoundary& part : boundaries)
+      mesh.boundary.insert(mesh.boundary.end(), part[edge].begin(), part[edge].end());
+  }
   return mesh;
 }
 

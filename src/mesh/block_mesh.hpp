@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <span>
 #include <vector>
 
@@ -10,13 +11,16 @@
 namespace tvdenoise::mesh {
 
 /// A triangle of a known shape in a known tile.
-struct Leaf {
+struct alignas(8) Leaf {
   std::int16_t x, y;    ///< Of the apex, in pixels from the tile's origin.
   std::int32_t parent;  ///< Among the same tile's leaves in the mesh that this one refines.
 
   [[nodiscard]] cv::Point apex() const { return {x, y}; }
   [[nodiscard]] Leaf moved(cv::Point step) const {
-    return {static_cast<std::int16_t>(x + step.x), static_cast<std::int16_t>(y + step.y), parent};
+    // As a whole, which lets a loop over leaves use vectors.
+    using Parts = std::int16_t __attribute__((vector_size(8)));
+    const Parts steps{static_cast<std::int16_t>(step.x), static_cast<std::int16_t>(step.y), 0, 0};
+    return std::bit_cast<Leaf>(std::bit_cast<Parts>(*this) + steps);
   }
 };
 
@@ -32,8 +36,8 @@ struct RowSide {
   int length;
 };
 
-/// The triangles of a SplitMap that lie in its rectangle, by the layout's tiles, then by shape, then by
-/// block. A tile's diamonds come last, four runs at a time: first those of the mesh that this one refines, in
+/// The triangles of a SplitMap that lie in its rectangle, by the layout's tiles, then by shape.
+/// A tile's diamonds come last, four runs at a time: first those of the mesh that this one refines, in
 /// the same runs. A side belongs to the triangle above it, or to the left of it if it is upright. So those on
 /// the top and left borders have no owner; their numbers come last, with gaps.
 struct BlockMesh : IsoscelesMesh {
@@ -46,6 +50,8 @@ struct BlockMesh : IsoscelesMesh {
   [[nodiscard]] std::span<const Leaf> leaves(int tile, const Run& run) const {
     return std::span(tile_leaves[tile]).subspan(place(tile, run), run.count);
   }
+  /// The leaves of a run for a finer mesh. Returns the end of the copies.
+  Leaf* copy_as_own_parents(int tile, const Run& run, Leaf* copies) const;
   [[nodiscard]] std::span<const Run> diamond_runs(int tile) const;
   /// In the rectangle's pixels.
   [[nodiscard]] std::array<cv::Point, 3> corners(int tile, const Run& run, int k) const;

@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "mesh/sift.hpp"
+
 namespace tvdenoise::mesh {
 namespace {
 
@@ -19,26 +21,25 @@ int apex_number(Leaf leaf) {
 
 Diamonds::Diamonds(cv::Rect pixels)
     : inner_(pixels + cv::Point(1, 1) - cv::Size(1, 1)),
-      first_turns_(kApexesInRow * kBlockSide),
+      claimed_(2 * kApexesInRow * kBlockSide),
       parents_(kApexesInRow * (kBlockSide + 1)) {}
 
-Leaf* Diamonds::claim(int turn, std::span<const Leaf> leaves, Leaf* others) {
-  const cv::Rect inner = inner_;
-  Leaf* first_turn = first_turns_.data() + count_;
-  for (const Leaf leaf : leaves) {
-    if (!inner.contains(leaf.apex())) {
-      *others++ = leaf;
-    } else {
-      parents_[apex_number(leaf)][turn] = static_cast<std::uint16_t>(leaf.parent);
-      if (turn == 0) *first_turn++ = leaf;
-    }
-  }
-  count_ = static_cast<int>(first_turn - first_turns_.data());
+Leaf* Diamonds::claim(int turn, std::span<Leaf> leaves) {
+  Leaf* const first = claimed_.data() + count_;
+  const auto [end, others] =
+      sift(leaves, first, [inner = inner_](Leaf leaf) { return inner.contains(leaf.apex()); });
+  runtime::for_each_place(
+      end - first, [&](std::ptrdiff_t k) { return &parents_[apex_number(first[k])]; },
+      [=](std::ptrdiff_t k, std::array<std::uint16_t, kTurns>* parents) {
+        (*parents)[turn] = (*parents)[(turn + 1) % kTurns] = static_cast<std::uint16_t>(first[k].parent);
+      });
+  // A diamond's two parents are half a circle apart.
+  if (turn < kTurns / 2) count_ += static_cast<int>(end - first);
   return others;
 }
 
 void Diamonds::copy_leaves(int turn, int first, std::span<Leaf> leaves) const {
-  const Leaf* sibling = &first_turns_[first];
+  const Leaf* sibling = &claimed_[first];
   for (Leaf& leaf : leaves) {
     leaf = {sibling->x, sibling->y, parents_[apex_number(*sibling)][turn]};
     ++sibling;

@@ -13,9 +13,9 @@ class Diamonds {
   /// For the given pixels of the tile.
   explicit Diamonds(cv::Rect pixels);
 
-  /// Takes those of the finest triangles of one turn that are part of a diamond, and copies the others to
-  /// `others`. Returns the end of those.
-  Leaf* claim(int turn, std::span<const Leaf> leaves, Leaf* others);
+  /// For the split triangles of one turn just above the finest, each moved to the apex of its halves. Takes
+  /// those whose halves are part of a diamond, and moves the others to the front. Returns the end of those.
+  Leaf* claim(int turn, std::span<Leaf> leaves);
 
   [[nodiscard]] int count() const { return count_; }
   /// One triangle each of the diamonds from `first` on, once all are claimed.
@@ -24,7 +24,7 @@ class Diamonds {
  private:
   cv::Rect inner_;  // the pixel corners that are not on the tile's rim
   int count_ = 0;
-  runtime::Array<Leaf> first_turns_;
+  runtime::Array<Leaf> claimed_;  // one for each diamond, and then room for a turn
   runtime::Array<std::array<std::uint16_t, kTurns>> parents_;  // by apex
 };
 

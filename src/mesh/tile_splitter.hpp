@@ -5,7 +5,7 @@
 
 namespace tvdenoise::mesh {
 
-/// Finds the triangles of one tile, a block at a time, breadth first and with no branch on the outcome.
+/// Finds the triangles of one tile, breadth first and with no branch on the outcome.
 class TileSplitter {
  public:
   /// It starts from the triangles of `coarser`, unless that is null, and leaves out its diamonds.
@@ -23,7 +23,6 @@ class TileSplitter {
     Leaf* end = nullptr;
   };
 
-  void add_seeds(int shape, int block, List& queue);
   void split_or_keep(int shape);
   void drop_outside(cv::Rect pixels);
 
@@ -31,11 +30,8 @@ class TileSplitter {
   const std::uint8_t* flags_;
   std::ptrdiff_t pitch_;
   Diamonds diamonds_;
-  const Leaf* coarse_leaves_ = nullptr;
-  std::array<cv::Range, kShapes> seeds_{};  // in coarse_leaves_
   runtime::Array<Leaf> storage_;
-  std::array<List, kShapes> found_;
-  std::array<List, kShapes> queues_;
+  std::array<List, kShapes> found_;  // and, until their shape's turn, those that may yet be split
 };
 
 }  // namespace tvdenoise::mesh

@@ -6,6 +6,7 @@
 
 #include "adapt/isosceles_estimator.hpp"
 #include "fem/tile_pixels.hpp"
+#include "runtime/batches.hpp"
 
 namespace tvdenoise::imaging {
 namespace {
@@ -21,17 +22,33 @@ constexpr float kGapShare = 0.06F;
 /// tenth to the triangles and nothing to the picture; at none, detail that is all colour suffers.
 constexpr float kChromaDetail = 0.5F;
 
-/// With no branch on the flags.
-void append_flagged(std::span<const mesh::Leaf> leaves, const std::uint8_t* flags,
-                    runtime::Array<mesh::Leaf>& list) {
-  std::size_t count = list.size();
-  list.resize(count + leaves.size());
-  for (std::size_t k = 0; k < leaves.size(); ++k) {
-    list[count] = leaves[k];
-    count += flags[k];
+/// Triangles of one shape that is not the finest, in one tile.
+class LeafList {
+ public:
+  static constexpr int kRoom = mesh::kTileBlocks << (mesh::kFinestLevel - 1);
+
+  [[nodiscard]] std::span<mesh::Leaf> leaves() { return std::span(leaves_).first(count_); }
+  void clear() { count_ = 0; }
+  void append(std::span<const mesh::Leaf> more) {
+    std::ranges::copy(more, leaves_.begin() + count_);
+    count_ += std::ssize(more);
   }
-  list.resize(count);
-}
+  /// With no branch on the flags.
+  void append_flagged(std::span<const mesh::Leaf> more, const std::uint8_t* flags) {
+    mesh::Leaf* end = leaves_.data() + count_;
+    runtime::for_each_outcome(
+        std::ssize(more), [&](std::ptrdiff_t k) { return flags[k]; },
+        [&](std::ptrdiff_t k, std::ptrdiff_t flagged) {
+          *end = more[k];
+          end += flagged;
+        });
+    count_ = end - leaves_.data();
+  }
+
+ private:
+  std::ptrdiff_t count_ = 0;
+  std::array<mesh::Leaf, kRoom + 1> leaves_;  // the spare place is written to in vain
+};
 
 }  // namespace
 
@@ -99,35 +116,35 @@ void ImageMarking::split_tile(const mesh::BlockMesh& mesh, int tile, const Marke
   const cv::Point origin = mesh.layout.origin(tile);
   std::uint8_t* vertices = splits.flag(origin);
   const std::ptrdiff_t pitch = splits.pitch();
-  std::array<runtime::Array<mesh::Leaf>, 2 * mesh::kTurns> halves;  // of this level and the next
-  runtime::Array<mesh::Leaf> chosen;
-  runtime::Array<float> terms;
-  runtime::Array<std::uint8_t> flags;
+  constexpr int kHalves = 2 * mesh::kTurns;  // lists for this level and the next
+  runtime::Array<LeafList> halves(kHalves + 1);
+  LeafList& chosen = halves.back();
+  std::array<float, LeafList::kRoom> terms;
+  std::array<std::uint8_t, LeafList::kRoom> flags;
   std::optional<fem::TilePixels> pixels;
   auto run = mesh.tiles[tile].begin();
   for (int shape = 0; !mesh::is_finest(shape); ++shape) {
-    runtime::Array<mesh::Leaf>& candidates = halves[shape % halves.size()];
-    terms.assign(candidates.size(), 0.0F);
-    flags.resize(candidates.size());
-    if (!candidates.empty()) {
-      if (!pixels) pixels.emplace(mesh.layout, tile, detail_.planes, plane_factors_);
-      pixels->add_oscillations(shape, candidates, terms.data());
-    }
-    flag_large({origin, shape, candidates}, terms.data(), flags.data());
     chosen.clear();
-    append_flagged(candidates, flags.data(), chosen);
-    candidates.clear();
-    for (; run != mesh.tiles[tile].end() && run->shape == shape; ++run)
-      append_flagged(mesh.leaves(tile, *run), &marked.flags[run->first], chosen);
-
-    const cv::Point step = mesh::shapes()[shape].height / 2;
-    for (mesh::Leaf& leaf : chosen) {
-      leaf = leaf.moved(step);
-      vertices[leaf.y * pitch + leaf.x] = 1;
+    if (const std::span<const mesh::Leaf> candidates = halves[shape % kHalves].leaves();
+        !candidates.empty()) {
+      if (!pixels) pixels.emplace(mesh.layout, tile, detail_.planes, plane_factors_);
+      std::fill_n(terms.begin(), candidates.size(), 0.0F);
+      pixels->add_oscillations(shape, candidates, terms.data());
+      flag_large({origin, shape, candidates}, terms.data(), flags.data());
+      chosen.append_flagged(candidates, flags.data());
+      halves[shape % kHalves].clear();
     }
+    for (; run != mesh.tiles[tile].end() && run->shape == shape; ++run)
+      chosen.append_flagged(mesh.leaves(tile, *run), &marked.flags[run->first]);
+
+    const std::span<mesh::Leaf> moved = chosen.leaves();
+    const cv::Point step = mesh::shapes()[shape].height / 2;
+    for (mesh::Leaf& leaf : moved) leaf = leaf.moved(step);
+    runtime::for_each_place(
+        std::ssize(moved), [=](std::ptrdiff_t k) { return vertices + moved[k].y * pitch + moved[k].x; },
+        [](std::ptrdiff_t /*k*/, std::uint8_t* vertex) { *vertex = 1; });
     for (const int child : mesh::children(shape)) {
-      runtime::Array<mesh::Leaf>& list = halves[child % halves.size()];
-      if (!mesh::is_finest(child)) list.insert(list.end(), chosen.begin(), chosen.end());
+      if (!mesh::is_finest(child)) halves[child % kHalves].append(moved);
     }
   }
 }
