@@ -8,14 +8,25 @@ namespace {
 
 enum class Sweep { opening, plain, damped };
 
-// A kernel that stores copies its structs, so that stores cannot alias them. A copy made by the call would go
-// through memory, and wait there for the caller's narrower stores.
+// A kernel that stores copies its structs, so that stores cannot alias them. It goes member by member: a copy
+// of the whole would wait for the caller's narrower stores.
+
+SideRun copy_of(const SideRun& run) {
+  return {{run.side[0], run.side[1], run.side[2]},
+          {run.stride[0], run.stride[1], run.stride[2]},
+          {run.outward[0], run.outward[1], run.outward[2]}};
+}
+
+TriangleRun copy_of(const TriangleRun& run) {
+  return {run.count, run.channels, run.area,  run.radius,
+          run.data,  run.stride,   run.alpha, {run.share[0], run.share[1], run.share[2]}};
+}
 
 template <int Channels, Sweep Kind, bool Measures>
 [[gnu::flatten]] float sweep_run(const TriangleRun& given_run, const SideRun& given_in,
                                  const SideRun& given_out, const TurnPlan& plan, Residuals residuals) {
-  const TriangleRun run = given_run;
-  const SideRun in = given_in, out = given_out;
+  const TriangleRun run = copy_of(given_run);
+  const SideRun in = copy_of(given_in), out = copy_of(given_out);
   const Turns<Channels> turns(plan);
   const float keep[] = {plan.keep[0], plan.keep[1], plan.keep[2]};
   const float* before =
@@ -41,8 +52,8 @@ template <int Channels, Sweep Kind, bool Measures>
 template <int Channels>
 [[gnu::flatten]] void settle_run(const TriangleRun& given_run, const SideRun& given_in,
                                  const SideRun& given_earlier, const TurnPlan& plan) {
-  const TriangleRun run = given_run;
-  const SideRun in = given_in, earlier = given_earlier;
+  const TriangleRun run = copy_of(given_run);
+  const SideRun in = copy_of(given_in), earlier = copy_of(given_earlier);
   const Turns<Channels> turns(plan);
   const SideSteps admittance{1 / plan.impedance.base, 1 / plan.impedance.leg};
   turns.template take<false>(run, in, [&](int t, int c, const Turn& turn) {
@@ -58,8 +69,8 @@ template <int Channels>
 
 template <int Channels>
 [[gnu::flatten]] void repair_run(const TriangleRun& given_run, const SideRun& given_fluxes) {
-  const TriangleRun run = given_run;
-  const SideRun fluxes = given_fluxes;
+  const TriangleRun run = copy_of(given_run);
+  const SideRun fluxes = copy_of(given_fluxes);
   constexpr float kOverRelaxation = 1.4F;  // lands inside the ball, so that few rounds finish the job
   in_vector_groups<Channels == 1 ? 4 : 2>(run.count, [&]<int Vectors>(int first) {
     Planar dual[Vectors][Channels];

@@ -17,13 +17,10 @@ struct IsoscelesProblem {
                    runtime::Array<float> weights = {});
 
   [[nodiscard]] TriangleRun run(const mesh::Run& triangles) const {
-    TriangleRun run = common;
-    run.count = triangles.count;
-    run.area = triangles.area();
-    run.radius = &radius[triangles.first];
-    run.data = &data[triangles.first];
-    run.stride = mesh.extent.triangles;
-    return run;
+    return {triangles.count,        common.channels,
+            triangles.area(),       &radius[triangles.first],
+            &data[triangles.first], mesh.extent.triangles,
+            common.alpha,           {common.share[0], common.share[1], common.share[2]}};
   }
   /// For a place in the mesh's boundary.
   float& prescribed(int channel, std::size_t place) {

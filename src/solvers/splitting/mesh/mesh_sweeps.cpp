@@ -144,11 +144,15 @@ class MeshSweeper {
         plan = plan_turns(triangles, {factor * impedance(run, 0), factor * impedance(run, 1)}, opening);
       // What comes in through another's side is what its owner sent out. On a linked side, the answer takes
       // the place of the copy.
-      KernelSides sent(mesh_, run, outward_);
-      SideRun in = sent.sides();
-      SideRun out = sent.sides();
+      fem::RunSides sent(mesh_, run, outward_);
+      SideRun in, out;
+#pragma GCC unroll 3
       for (int i = 0; i < 3; ++i) {
-        if (!run.linked(i)) (run.owns[i] ? in : out).side[i] = inward_[0] + run.start[i];
+        float* inward = run.linked(i) ? sent(i) : inward_[0] + run.start[i];
+        in.side[i] = run.owns[i] ? inward : sent(i);
+        out.side[i] = run.owns[i] ? sent(i) : inward;
+        in.stride[i] = out.stride[i] = sent.stride(i);
+        in.outward[i] = out.outward[i] = run.outward(i);
         plan.keep[i] = run.owns[i] ? kDamping : 0;
       }
       change += kernels_.sweep(triangles, in, out, plan, {measure, &residuals_[run.first]});
