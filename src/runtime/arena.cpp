@@ -155,7 +155,7 @@ void release(void* block, std::size_t bytes) noexcept {
 }
 
 void expect_working_memory(std::size_t bytes) {
-  constexpr std::size_t kMostExpected = 3 * kHugePage;  // what the first serial steps leave time for
+  constexpr std::size_t kMostExpected = 5 * kHugePage;  // a call that needs more hardly feels its faults
   bytes = std::min(bytes, kMostExpected);
   if (call_context.arena == nullptr || bytes < std::max(kHugePage, kLeastPooled)) return;
   // The next blocks take its place. This thread maps the first huge page by touching the header.
