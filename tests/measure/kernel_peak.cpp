@@ -79,7 +79,7 @@ double seconds_per_pixel_sweep() {
 int main() {
   // Counted in solvers/kernels: 41 for a triangle in a rough sweep. A multiply-add counts as
   // two, a rough inverse, root or minimum as one.
-  constexpr double kFlopsPerPixel = 82;
+  constexpr double kFlopsPerPixel = 84;
   const runtime::FloatModeScope float_mode;
   const runtime::InstructionSet set = runtime::instruction_set();
   const double peak = set == runtime::InstructionSet::avx512 ? peak_flops<Floats16>()

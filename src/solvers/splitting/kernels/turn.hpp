@@ -19,18 +19,21 @@ namespace {
 /// What a triangle makes of one channel's waves.
 struct Turn {
   Floats misfit;  ///< 3 (mean of the waves - g).
-  Planar dual;    ///< P.
+  Planar dual;    ///< P, but for the scale.
+  Floats scale;   ///< The end of a long chain of operations, so as few as possible wait for it.
 };
 
 inline Floats added(TurnForm form, Floats start, const Turn& turn) {
-  return start + form.of_misfit * turn.misfit + form.of_second * turn.dual.second;
+  return start + form.of_misfit * turn.misfit + form.of_second * turn.dual.second * turn.scale;
 }
 
 inline Sides less(const Sides& sides, const FluxForm& drop, const Turn& turn) {
-  const Floats both = added(drop.legs, all(-0.0F), turn);  // adding to this compiles to nothing
-  return {{sides.side[0] - drop.base.of_misfit * turn.misfit - drop.base.of_second * turn.dual.second,
-           sides.side[1] - both - drop.of_first * turn.dual.first,
-           sides.side[2] - both + drop.of_first * turn.dual.first}};
+  const Floats of_second = drop.legs.of_second * turn.dual.second;
+  const Floats of_misfit = drop.legs.of_misfit * turn.misfit;
+  return {{sides.side[0] - drop.base.of_misfit * turn.misfit -
+               drop.base.of_second * turn.dual.second * turn.scale,
+           sides.side[1] - of_misfit - (of_second + drop.of_first * turn.dual.first) * turn.scale,
+           sides.side[2] - of_misfit - (of_second - drop.of_first * turn.dual.first) * turn.scale}};
 }
 
 template <int Channels>
@@ -57,13 +60,13 @@ class Turns {
     const Floats misfit = total(waves) - 3 * data_of(run, c, t);
     const Planar e = differences(waves);
     const Floats second = e.second - channel_[c].lean * misfit;
-    return {misfit, {e.first, c == 0 ? second : channel_[c].softening * second}};
+    return {misfit, {e.first, c == 0 ? second : channel_[c].softening * second}, Floats{}};
   }
 
   /// h, from `inverse` = 1 / (2 Z kappa |q|) and the square of the second dual component.
   template <bool Rough>
   [[nodiscard]] Floats first_weight(Floats radius, Floats inverse, Floats second_squared) const {
-    if constexpr (Rough) return min(all(kappa_), 1 + ((kappa_ - 1) * stiffness_) * (radius * inverse));
+    if constexpr (Rough) return min(all(kappa_), 1 + ((kappa_ - 1) * stiffness_ * radius) * inverse);
     // Towards the stiff axis w is less than radius / |q|. This turns P least, for kappa near 2.
     constexpr float kStiffCut = 0.73F;
     const Floats w = min(all(1), stiffness_ * radius * inverse);
@@ -98,8 +101,7 @@ class Turns {
     unrolled<Vectors>([&](int v) {
       const Floats scale = min(all(per_stiffness_), radius(v) * inverse[v]);
       unrolled<Channels>([&](int c) {
-        const auto [misfit, dual] = turns[v][c];
-        end(t + v * kLanes, c, Turn{misfit, {dual.first * scale, dual.second * scale}});
+        end(t + v * kLanes, c, Turn{turns[v][c].misfit, turns[v][c].dual, scale});
       });
     });
   }
