@@ -111,25 +111,20 @@ void find_triangles(const SplitMap& splits, const BlockMesh* coarser, int tile, 
 /// other triangle to find.
 void link_tile(int tile, const runtime::Array<LoneTile>& lone, const std::vector<Extent>& starts,
                BlockMesh& mesh) {
-  constexpr int kPitch = kTileWidth + 16;
-  constexpr int kPlane = kPitch * (kBlockSide + 1);
-  runtime::Array<std::int32_t> numbers(4 * kPlane);
-  // A plane for each parity of the middles, so that a run's side keeps to one, which fits the first cache.
-  const auto offset = [](int x, int y) -> std::ptrdiff_t {
-    return ((y & 1) * 2 + (x & 1)) * kPlane + (y >> 1) * kPitch + (x >> 1);
-  };
+  constexpr int kPitch = 2 * kTileWidth + 16;
+  runtime::Array<std::int32_t> numbers(kPitch * (2 * kBlockSide + 1));
   const BlockLayout& layout = mesh.layout;
   const cv::Rect pixels = layout.pixels(tile);
   const cv::Point origin = layout.origin(tile);
   const int above = tile - layout.tiles_in_band();
   for (int x = 2 * pixels.x; x < 2 * pixels.br().x; ++x) {
-    numbers[offset(x, 2 * pixels.y)] =
+    numbers[2 * pixels.y * kPitch + x] =
         above < 0 ? mesh.tile_sides.back() + origin.x + x / 2 : starts[above].sides + lone[above].bottom[x];
   }
   for (int y = 2 * pixels.y; y < 2 * pixels.br().y; ++y) {
-    numbers[offset(2 * pixels.x, y)] = origin.x <= 0
-                                           ? mesh.tile_sides.back() + layout.size.width + origin.y + y / 2
-                                           : starts[tile - 1].sides + lone[tile - 1].right[y];
+    numbers[y * kPitch + 2 * pixels.x] = origin.x <= 0
+                                             ? mesh.tile_sides.back() + layout.size.width + origin.y + y / 2
+                                             : starts[tile - 1].sides + lone[tile - 1].right[y];
   }
 
   for (Run& run : mesh.tiles[tile]) {
@@ -142,9 +137,9 @@ void link_tile(int tile, const runtime::Array<LoneTile>& lone, const std::vector
       for (int i = 0; i < 3; ++i) {
         if (run.paired[i] || run.owns[i] != owned) continue;
         const cv::Point middle = shapes()[run.shape].middle(i);
-        const auto number = [leaves, planes = numbers.data(),
-                             at = offset(middle.x, middle.y)](std::ptrdiff_t k) {
-          return planes + (at + leaves[k].y * kPitch + leaves[k].x);
+        const auto number = [leaves, first = numbers.data(),
+                             at = middle.y * kPitch + middle.x](std::ptrdiff_t k) {
+          return first + (at + 2 * (leaves[k].y * kPitch + leaves[k].x));
         };
         const int start = run.start[i];
         if (owned) {

@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 
-// Loops whose stores go to places that they have to read first. Many virtual machines let no load pass a
-// store whose address is unknown, which makes a plain loop three times as slow. These read ahead.
+// Loops whose stores go to places that they have to read first. Where no load may pass a store whose address
+// is unknown, as on some virtual machines, a plain loop waits at every element. These read ahead.
 
 namespace tvdenoise::runtime {
 

@@ -77,7 +77,7 @@ double seconds_per_pixel_sweep() {
 }  // namespace
 
 int main() {
-  // Counted in solvers/kernels: 41 for a triangle in a rough sweep. A multiply-add counts as
+  // Counted in solvers/splitting/kernels: 42 for a triangle in a rough sweep. A multiply-add counts as
   // two, a rough inverse, root or minimum as one.
   constexpr double kFlopsPerPixel = 84;
   const runtime::FloatModeScope float_mode;
