@@ -77,8 +77,7 @@ struct IsoscelesMesh {
     runtime::parallel_for(static_cast<int>(tiles.size()), visit);
   }
   /// The same for visits that write to sides that they do not own.
-  template <class Visit>
-  void for_each_tile_in_turn(Visit visit) const {
+  void for_each_tile_in_turn(const std::function<void(int)>& visit) const {
     for (const std::vector<int>& turn : turns)
       runtime::parallel_for(static_cast<int>(turn.size()), [&](int i) { visit(turn[i]); });
   }

@@ -3,6 +3,28 @@
 #include "runtime/parallel.hpp"
 
 namespace tvdenoise::solvers {
+namespace {
+
+/// A field on the sides of a run, as the kernels take it.
+class KernelSides {
+ public:
+  KernelSides(const mesh::IsoscelesMesh& mesh, const mesh::Run& run, fem::SideField& field)
+      : copies_(mesh, run, field),
+        sides_{{copies_(0), copies_(1), copies_(2)},
+               {copies_.stride(0), copies_.stride(1), copies_.stride(2)},
+               {run.outward(0), run.outward(1), run.outward(2)}} {}
+  KernelSides(const KernelSides&) = delete;
+  KernelSides& operator=(const KernelSides&) = delete;
+
+  [[nodiscard]] const SideRun& sides() const { return sides_; }
+  void store(fem::SideField& target) { copies_.store(target); }
+
+ private:
+  fem::RunSides<fem::SideField> copies_;
+  SideRun sides_;
+};
+
+}  // namespace
 
 GapSums certify_on_mesh(const IsoscelesProblem& problem, fem::SidePair& solution, int tiles) {
   const mesh::IsoscelesMesh& mesh = problem.mesh;
