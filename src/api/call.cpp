@@ -12,4 +12,13 @@ void run_call(const Options& options, const std::function<void(const imaging::Re
   runtime::with_team(options.threads, [&] { body(imaging::Reporter(sink)); });
 }
 
+void expect_samples(std::size_t samples, const Options& options) {
+  // Bytes of working memory, as measured on a small photograph.
+  constexpr std::size_t kPerUniformSample = 20;
+  constexpr std::size_t kPerRefinedSample = 36;
+  if (options.max_memory) return;
+  runtime::expect_working_memory((options.mesh == MeshKind::uniform ? kPerUniformSample : kPerRefinedSample) *
+                                 samples);
+}
+
 }  // namespace tvdenoise::api

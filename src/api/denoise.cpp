@@ -5,7 +5,6 @@
 #include "api/call.hpp"
 #include "imaging/settings/image_problems.hpp"
 #include "imaging/stages/image_run.hpp"
-#include "runtime/arena.hpp"
 #include "runtime/plane.hpp"
 
 namespace tvdenoise {
@@ -18,14 +17,6 @@ bool overlap(const cv::Mat& first, const cv::Mat& second) {
   return std::less<>()(first.data, end(second)) && std::less<>()(second.data, end(first));
 }
 
-/// As measured on a small photograph.
-std::size_t usual_working_bytes(const cv::Mat& image, MeshKind mesh) {
-  constexpr std::size_t kPerUniformSample = 20;
-  constexpr std::size_t kPerRefinedSample = 36;
-  return (mesh == MeshKind::uniform ? kPerUniformSample : kPerRefinedSample) * image.total() *
-         image.channels();
-}
-
 Summary denoise_into(const cv::Mat& image, cv::Mat& output, const Options& options,
                      const imaging::Reporter& report) {
   imaging::check_image(image, options);
@@ -33,7 +24,7 @@ Summary denoise_into(const cv::Mat& image, cv::Mat& output, const Options& optio
   const bool fits = output.size == image.size && output.type() == type;
   const auto overlaps = [&](const cv::Mat& input) { return !input.empty() && overlap(input, output); };
   const bool direct = fits && !overlaps(image) && !overlaps(options.mask) && !overlaps(options.noise_map);
-  if (!options.max_memory) runtime::expect_working_memory(usual_working_bytes(image, options.mesh));
+  api::expect_samples(image.total() * image.channels(), options);
   cv::Mat result = direct ? output : runtime::make_result(image.size(), type);
   Summary summary = imaging::denoise_image(image, result, options, report);
   report(1);

@@ -55,11 +55,12 @@ void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_
 #endif
 }
 
-void map_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) noexcept {
-#ifdef MADV_POPULATE_WRITE
-  if (std::align(kMappingUnit, kMappingUnit, block, bytes) != nullptr)
-    madvise(block, bytes / kMappingUnit * kMappingUnit, MADV_POPULATE_WRITE);
-#endif
+// By a write that changes nothing. MADV_POPULATE_WRITE would lock the address space meanwhile, and so stop
+// every thread that allocates: for milliseconds, where a virtual machine must fetch the page from its host.
+void map_pages(void* block, std::size_t bytes) noexcept {
+  constexpr std::size_t kLeastPage = 4096;
+  for (std::size_t at = 0; at < bytes; at += kLeastPage)
+    __atomic_fetch_or(static_cast<volatile char*>(block) + at, 0, __ATOMIC_RELAXED);
 }
 
 /// One mapping, handed out first-fit so that the touched part stays small.
@@ -158,10 +159,10 @@ void expect_working_memory(std::size_t bytes) {
   constexpr std::size_t kMostExpected = 5 * kHugePage;  // a call that needs more hardly feels its faults
   bytes = std::min(bytes, kMostExpected);
   if (call_context.arena == nullptr || bytes < std::max(kHugePage, kLeastPooled)) return;
-  // The next blocks take its place. This thread maps the first huge page by touching the header.
-  Array<char> block(bytes);
-  for (std::size_t at = kHugePage; at + 2 * kMappingUnit <= bytes; at += kHugePage)
-    when_idle([piece = &block[at]] { map_pages(piece, 2 * kMappingUnit); });
+  auto* const block = static_cast<char*>(call_context.arena->take(bytes));
+  call_context.arena->give_back(block);  // the next blocks take its place
+  for (std::size_t at = 0; at < bytes; at += kHugePage)
+    when_idle([page = block + at] { map_pages(page, 1); });
 }
 
 ArenaScope::ArenaScope() : outer_(call_context.arena) {

@@ -16,10 +16,7 @@ void release(void* block, std::size_t bytes) noexcept;
 /// For a block that is about to be filled. It covers the huge pages that lie wholly within.
 void prefer_huge_pages(void* block, std::size_t bytes) noexcept;
 
-/// The largest page size of the supported systems, huge pages aside.
-constexpr std::size_t kMappingUnit = std::size_t{64} << 10;
-/// Spares the first touch its fault, for the units that lie wholly within. Other threads may be writing
-/// there.
+/// Spares the first touch of each page its fault. Other threads may be writing there.
 void map_pages(void* block, std::size_t bytes) noexcept;
 
 /// Has idle threads map the start of the pool, for a call that will need about this much. A fault on a huge

@@ -61,7 +61,10 @@ class alignas(64) TaskShare {
 
 class Team {
  public:
-  explicit Team(int size) : shares_(size) {}
+  explicit Team(int threads) : asked_(threads), shares_(threads > 0 ? threads : default_thread_count()) {}
+
+  [[nodiscard]] bool serves(int threads) const { return threads == asked_ && call_context.arena == arena_; }
+  [[nodiscard]] Arena* arena() const { return arena_; }
 
   [[nodiscard]] int size() const { return static_cast<int>(shares_.size()); }
 
@@ -132,6 +135,8 @@ class Team {
     }
   }
 
+  int asked_;
+  Arena* arena_ = call_context.arena;
   std::vector<TaskShare> shares_;
   const std::function<void(int)>* task_ = nullptr;
   std::atomic<int> unfinished_ = 0;
@@ -161,6 +166,8 @@ int startable_threads(int wanted) {
   return wanted;
 }
 
+}  // namespace
+
 /// The members of a team other than its leader. They are an OpenMP team of their own, so that the leader
 /// starts at once and never sleeps in a barrier. If OpenMP grants fewer, the rest's shares are taken like
 /// those of late ones.
@@ -169,7 +176,7 @@ class Helpers {
   explicit Helpers(Team& team) : team_(team) {
     if (team.size() == 1) return;
     try {
-      host_ = std::thread(&Helpers::host, this, call_context.arena);
+      host_ = std::thread(&Helpers::host, this);
     } catch (const std::system_error&) {
       return;  // the leader takes all shares
     }
@@ -185,13 +192,13 @@ class Helpers {
   Helpers& operator=(const Helpers&) = delete;
 
  private:
-  void host(Arena* arena) {
+  void host() {
     use_all_places();
 #pragma omp parallel num_threads(1 + startable_threads(team_.size() - 2))
     {
       use_all_places();
       const FloatModeScope float_mode;
-      call_context.arena = arena;
+      call_context.arena = team_.arena();
       team_.stand_by(1 + omp_get_thread_num());
       call_context.arena = nullptr;
     }
@@ -212,19 +219,30 @@ class LeadScope {
   Team* saved_;
 };
 
-}  // namespace
-
 int default_thread_count() {
   const int threads = omp_get_max_threads();
   const bool chosen = threads != omp_get_num_procs() || std::getenv("OMP_NUM_THREADS") != nullptr;
   return chosen ? threads : std::min(threads, cpu_quota().value_or(threads));
 }
 
+struct TeamScope::Started {
+  explicit Started(int threads) : team(threads) {}
+
+  Team team;
+  Helpers helpers{team};
+  LeadScope lead{&team};
+};
+
+TeamScope::TeamScope(int threads) {
+  if (call_context.team == nullptr || !call_context.team->serves(threads))
+    started_ = std::make_unique<Started>(threads);
+}
+
+TeamScope::~TeamScope() = default;
+
 void with_team(int threads, const std::function<void()>& body) {
-  Team team(threads > 0 ? threads : default_thread_count());
-  const Helpers helpers(team);
+  const TeamScope team(threads);
   const FloatModeScope float_mode;
-  const LeadScope lead(&team);
   body();
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <functional>
+#include <memory>
 
 namespace tvdenoise::runtime {
 
@@ -17,6 +18,20 @@ int default_thread_count();
 /// when one of the team is not on a core. Here a loop waits only for tasks that were begun, so a busy machine
 /// slows the work in proportion.
 void with_team(int threads, const std::function<void()>& body);
+
+/// While one of these lives, a team stands by for this thread. with_team() takes that one if it asks for as
+/// many threads in the same arena, which spares a series of small calls the start of theirs.
+class TeamScope {
+ public:
+  explicit TeamScope(int threads);
+  ~TeamScope();
+  TeamScope(const TeamScope&) = delete;
+  TeamScope& operator=(const TeamScope&) = delete;
+
+ private:
+  struct Started;
+  std::unique_ptr<Started> started_;
+};
 
 /// Of the team; 1 outside one, and inside a task.
 int thread_count();

@@ -32,7 +32,7 @@ TEST_CASE("mapping pages ahead changes nothing that is written meanwhile") {
     cv::Mat plane = make_plane({2000, 700});
     result = 3;
     plane = 5;
-    map_pages(plane.data + 1, 3 * kMappingUnit);
+    map_pages(plane.data + 1, 200000);
     CHECK(cv::countNonZero(result != 3) == 0);
     CHECK(cv::countNonZero(plane != 5) == 0);
   });

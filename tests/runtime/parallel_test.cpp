@@ -8,6 +8,9 @@
 #include <thread>
 #include <vector>
 
+#include "runtime/arena.hpp"
+#include "runtime/call_context.hpp"
+
 namespace tvdenoise::runtime {
 
 TEST_CASE("every row is visited once in each of many loops, by any number of threads") {
@@ -58,6 +61,30 @@ TEST_CASE("a chore wakes an idle thread, and holds up no loop") {
     loop_ended.count_down();
   });
   CHECK(visits == std::vector<int>(20, 1));
+}
+
+TEST_CASE("calls share a team that stands by, unless they need another size or arena") {
+  const auto team_of_call = [](int threads) {
+    const Team* team = nullptr;
+    with_team(threads, [&] {
+      team = call_context.team;
+      CHECK(thread_count() == threads);
+      std::vector<const Arena*> arenas(20);
+      parallel_for(20, [&](int index) { arenas[index] = call_context.arena; });
+      CHECK(std::ranges::count(arenas, call_context.arena) == 20);
+    });
+    return team;
+  };
+  {
+    const TeamScope scope(3);
+    const Team* const standing = call_context.team;
+    CHECK(team_of_call(3) == standing);
+    CHECK(team_of_call(2) != standing);
+    CHECK(team_of_call(3) == standing);
+    const ArenaScope arena;
+    CHECK(team_of_call(3) != standing);
+  }
+  CHECK(thread_count() == 1);
 }
 
 TEST_CASE("an exception in a task reaches the caller, and the team goes on") {

@@ -19,8 +19,6 @@
 namespace tvdenoise::cli {
 namespace {
 
-constexpr std::uint64_t kPixelsWorthTrimming = 4'000'000;
-
 std::string round_line(const Round& round) {
   return "round " + std::to_string(round.number) + ": " + counted(round.triangles, "triangle") + ", " +
          counted(round.iterations, "iteration") + ", estimate " + io::significant_digits(round.estimate, 3) +
@@ -36,10 +34,11 @@ double seconds_of(const Work& work) {
 
 class JobRun {
  public:
-  JobRun(const Command& command, const Job& job, io::ImageReader& first, Console& console,
-         const std::function<void(double)>& progress)
+  JobRun(const Command& command, const Job& job, io::ImageReader& first, const Workspace& workspace,
+         Console& console, const std::function<void(double)>& progress)
       : command_(command),
         job_(job),
+        workspace_(workspace),
         console_(console),
         progress_(progress),
         store_(command, job, first),
@@ -112,7 +111,9 @@ class JobRun {
     StackPlane input = maps_.attach(plane, image);
     options.mask = std::move(input.mask);
     options.noise_map = std::move(input.noise_map);
-    return denoise(input.image, options);
+    Result result{workspace_.result_for(input.image, options), {}};
+    result.summary = denoise(input.image, result.image, options);
+    return result;
   }
 
   void solve_plane(Series& series, std::size_t plane) {
@@ -123,7 +124,7 @@ class JobRun {
     series.record(result.summary, plane > series.planes[series.planes.size() / 2]);
     // The encoder gets the memory of the input and of the solver.
     image.pixels = std::move(result.image);
-    if (image.layout.pixel_count() > kPixelsWorthTrimming) malloc_trim(0);
+    if (image.layout.pixel_count() > kMostPixelsOfSmallPlane) malloc_trim(0);
     store_.write(plane, std::move(image));
   }
 
@@ -192,6 +193,7 @@ class JobRun {
 
   const Command& command_;
   const Job& job_;
+  const Workspace& workspace_;
   Console& console_;
   const std::function<void(double)>& progress_;
   PlaneStore store_;
@@ -204,13 +206,14 @@ class JobRun {
 
 }  // namespace
 
-Outcome run_job(const Command& command, const Job& job, io::ImageReader& first, Console& console,
-                const std::function<void(double)>& progress) {
+Outcome run_job(const Command& command, const Job& job, io::ImageReader& first, Workspace& workspace,
+                Console& console, const std::function<void(double)>& progress) {
   const auto failure = [&](const std::string& cause) { return io::FileError(first.name(), cause); };
   constexpr const char* kNoMemory =
       "does not fit in memory; set --max-memory to what is free, or use a larger machine";
   try {
-    return JobRun(command, job, first, console, progress).run();
+    workspace.prepare_for(first);
+    return JobRun(command, job, first, workspace, console, progress).run();
   } catch (const io::FileError&) {
     throw;
   } catch (const Cancelled&) {
