@@ -116,7 +116,8 @@ void NoiseModel::read_map(float* row, cv::Point start, int length) const {
   std::fill_n(row, length, 0.0F);
   const float scale = kMostRelativeSigma * kMostRelativeSigma / static_cast<float>(map_channels_.size());
   for (const int channel : map_channels_) {
-    read_samples({map_, channel}, start, length, {0, kMostRelativeSigma * map_reference_}, sigmas.data());
+    read_samples({map_, channel}, {start.x, start.y, length, 1}, {0, kMostRelativeSigma * map_reference_},
+                 sigmas.data());
     for (int x = 0; x < length; ++x) row[x] += std::isnan(sigmas[x]) ? 0 : scale * sigmas[x] * sigmas[x];
   }
 }

@@ -112,9 +112,8 @@ void ImagePlanes::set_outliers_aside() {
 cv::Mat ImagePlanes::read_channel(int plane, cv::Rect region) const {
   cv::Mat values = runtime::make_plane(region.size());
   runtime::parallel_rows(region.height, region.width, [&](int begin, int end) {
-    for (int y = begin; y < end; ++y)
-      read_samples(samples_[plane], region.tl() + cv::Point(0, y), region.width, scale_,
-                   values.ptr<float>(y));
+    read_samples(samples_[plane], {region.x, region.y + begin, region.width, end - begin}, scale_,
+                 values.ptr<float>(begin));
   });
   return values;
 }

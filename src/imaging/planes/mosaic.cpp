@@ -47,7 +47,7 @@ std::vector<std::vector<int>> mosaic_colours(const ChannelOf& sites) {
   for (int y = 0; y < sites.image.rows; y += 1 + sites.image.rows / kComparedRows) {
     for (site.channel = 0; site.channel < 4; ++site.channel) {
       rows[site.channel].resize(sites.image.cols);
-      read_samples(site, {0, y}, sites.image.cols, scale, rows[site.channel].data());
+      read_samples(site, {0, y, sites.image.cols, 1}, scale, rows[site.channel].data());
     }
     for (int x = 0; x < sites.image.cols; ++x) {
       const float lead = std::abs(rows[1][x] - rows[2][x]) - std::abs(rows[0][x] - rows[3][x]);

@@ -10,7 +10,7 @@
 #include "imaging/planes/sample_rows.hpp"
 #include "runtime/instruction_set.hpp"
 
-// What reading and writing samples share: pieces of a row as real numbers, with the hidden samples marked.
+// What reading and writing samples share: pieces of an image as real numbers, with the hidden samples marked.
 
 namespace tvdenoise::imaging {
 
@@ -72,17 +72,21 @@ struct RealScale {
   Real per_span;
 };
 
+/// Row after row.
 template <class Real>
-void widen(const cv::Mat& image, int channel, cv::Point start, int count, Piece<Real>& piece) {
+void widen(const cv::Mat& image, int channel, cv::Rect place, Piece<Real>& piece) {
   with_sample_type(image.depth(), [&]<class Sample>(Sample /*type*/) {
     const int stride = image.channels();
-    const Sample* from = image.ptr<Sample>(start.y) + static_cast<std::ptrdiff_t>(start.x) * stride + channel;
-    runtime::vectorised([=, to = piece.data()] {
-      if (stride == 1) {
+    runtime::vectorised([=, &image, &piece, count = place.width] {
+      for (int y = 0; y < place.height; ++y) {
+        const Sample* from = image.ptr<Sample>(place.y + y, place.x) + channel;
+        Real* to = &piece[y * count];
+        if (stride == 1) {
 #pragma omp simd
-        for (int x = 0; x < count; ++x) to[x] = static_cast<Real>(from[x]);
-      } else {
-        for (int x = 0; x < count; ++x) to[x] = static_cast<Real>(from[x * stride]);
+          for (int x = 0; x < count; ++x) to[x] = static_cast<Real>(from[x]);
+        } else {
+          for (int x = 0; x < count; ++x) to[x] = static_cast<Real>(from[x * stride]);
+        }
       }
     });
   });
@@ -97,17 +101,16 @@ bool visible(Real sample) {
 
 /// Hides the samples where a channel of another matrix is 0, or where it is not.
 template <class Real>
-void hide_where(const cv::Mat& flags, int channel, bool zero, cv::Point start, int count,
-                Piece<Real>& piece) {
+void hide_where(const cv::Mat& flags, int channel, bool zero, cv::Rect place, Piece<Real>& piece) {
   if (flags.empty()) return;
   Piece<Real> flag;
-  widen(flags, std::min(channel, flags.channels() - 1), start, count, flag);
-  for (int x = 0; x < count; ++x) piece[x] = (flag[x] == 0) == zero ? kHidden : piece[x];
+  widen(flags, std::min(channel, flags.channels() - 1), place, flag);
+  for (int x = 0; x < place.area(); ++x) piece[x] = (flag[x] == 0) == zero ? kHidden : piece[x];
 }
 
 template <class Real>
-void hide_transparent(const ChannelOf& samples, cv::Point start, int count, Piece<Real>& piece) {
-  if (samples.opacity_channel) hide_where(samples.image, *samples.opacity_channel, true, start, count, piece);
+void hide_transparent(const ChannelOf& samples, cv::Rect place, Piece<Real>& piece) {
+  if (samples.opacity_channel) hide_where(samples.image, *samples.opacity_channel, true, place, piece);
 }
 
 /// The no-data value as a matrix of this depth holds it; NaN, which equals nothing, if there is none.
@@ -120,21 +123,24 @@ inline double stored_no_data(const ChannelOf& samples, int depth) {
 
 /// As widen(), with every hidden sample made infinite or NaN.
 template <class Real>
-void widen_visible(const ChannelOf& samples, cv::Point start, int count, Piece<Real>& piece) {
-  widen(samples.image, samples.channel, start, count, piece);
+void widen_visible(const ChannelOf& samples, cv::Rect place, Piece<Real>& piece) {
+  widen(samples.image, samples.channel, place, piece);
   if (samples.no_data)
-    std::replace<Real*, double>(piece.data(), piece.data() + count,
+    std::replace<Real*, double>(piece.data(), piece.data() + place.area(),
                                 stored_no_data(samples, samples.image.depth()), kHidden);
-  hide_transparent(samples, start, count, piece);
-  hide_where(samples.mask, samples.channel, true, start, count, piece);
-  hide_where(samples.impulses, 0, false, start, count, piece);
+  hide_transparent(samples, place, piece);
+  hide_where(samples.mask, samples.channel, true, place, piece);
+  hide_where(samples.impulses, 0, false, place, piece);
 }
 
-/// Calls `visit(start, count)` for the pieces of a run of pixels.
+/// Calls `visit(place)` for the pieces of a region, in order. Short rows share a piece.
 template <class Visit>
-void for_each_piece(cv::Point start, int count, Visit visit) {
-  for (int done = 0; done < count; done += kPiece)
-    visit(start + cv::Point(done, 0), std::min(kPiece, count - done));
+void for_each_piece(cv::Rect region, Visit visit) {
+  const int rows = std::max(1, kPiece / std::max(1, region.width));
+  for (int y = region.y; y < region.br().y; y += rows) {
+    for (int x = region.x; x < region.br().x; x += kPiece)
+      visit(cv::Rect(x, y, std::min(kPiece, region.br().x - x), std::min(rows, region.br().y - y)));
+  }
 }
 
 }  // namespace tvdenoise::imaging

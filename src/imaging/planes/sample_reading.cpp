@@ -2,6 +2,7 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
+#include <utility>
 #include <vector>
 
 #include "imaging/planes/sample_pieces.hpp"
@@ -32,20 +33,18 @@ void extend_range(const Piece<Real>& piece, int count, SampleRange& range) {
 
 SampleRange sample_range(const ChannelOf& samples) {
   const SampleRange nothing{HUGE_VAL, -HUGE_VAL};
-  std::vector<SampleRange> by_row(samples.image.rows, nothing);
+  std::vector<SampleRange> parts(samples.image.rows, nothing);  // by their first row
   runtime::parallel_rows(samples.image.rows, samples.image.cols, [&](int begin, int end) {
     with_real_type(samples, {}, [&]<class Real>(Real /*type*/) {
       Piece<Real> piece;
-      for (int y = begin; y < end; ++y) {
-        for_each_piece({0, y}, samples.image.cols, [&](cv::Point start, int count) {
-          widen_visible(samples, start, count, piece);
-          extend_range(piece, count, by_row[y]);
-        });
-      }
+      for_each_piece({0, begin, samples.image.cols, end - begin}, [&](cv::Rect place) {
+        widen_visible(samples, place, piece);
+        extend_range(piece, place.area(), parts[begin]);
+      });
     });
   });
   SampleRange range = nothing;
-  for (const SampleRange& row : by_row) range.include(row);
+  for (const SampleRange& part : parts) range.include(part);
   return range;
 }
 
@@ -58,7 +57,7 @@ std::vector<double> varying_samples(const ChannelOf& samples) {
   for (std::int64_t run = 0; run < runs; ++run) {
     // An odd multiplier scatters the runs across the columns as they go down the rows.
     const auto x = static_cast<int>(run * 27 % kMostRuns * (samples.image.cols - length) / (kMostRuns - 1));
-    widen_visible(samples, {x, static_cast<int>(run * samples.image.rows / runs)}, length, piece);
+    widen_visible(samples, {x, static_cast<int>(run * samples.image.rows / runs), length, 1}, piece);
     for (int i = 1; i < length; ++i) {
       if (visible(piece[i]) && visible(piece[i - 1]) && piece[i] != piece[i - 1]) found.push_back(piece[i]);
     }
@@ -66,19 +65,20 @@ std::vector<double> varying_samples(const ChannelOf& samples) {
   return found;
 }
 
-void read_samples(const ChannelOf& samples, cv::Point start, int count, SampleScale scale, float* values) {
+void read_samples(const ChannelOf& samples, cv::Rect region, SampleScale scale, float* values) {
   with_real_type(samples, scale, [&]<class Real>(Real /*type*/) {
     Piece<Real> piece;
-    for_each_piece(start, count, [&](cv::Point at, int length) {
-      widen_visible(samples, at, length, piece);
-      runtime::vectorised(
-          [=, from = piece.data(), to = values + (at.x - start.x), real = RealScale<Real>(scale)] {
+    for_each_piece(region, [&](cv::Rect place) {
+      const int length = place.area();
+      widen_visible(samples, place, piece);
+      runtime::vectorised([=, from = piece.data(), to = std::exchange(values, values + length),
+                           real = RealScale<Real>(scale)] {
 #pragma omp simd
-            for (int x = 0; x < length; ++x) {
-              const Real value = (real.without_excess(from[x]) - real.low) * real.per_span;
-              to[x] = static_cast<float>(visible(from[x]) ? value : kHidden);
-            }
-          });
+        for (int x = 0; x < length; ++x) {
+          const Real value = (real.without_excess(from[x]) - real.low) * real.per_span;
+          to[x] = static_cast<float>(visible(from[x]) ? value : kHidden);
+        }
+      });
     });
   });
 }

@@ -44,8 +44,8 @@ struct SampleScale {
   double span = 1;
 };
 
-/// Reads `count` samples from `start` as values, and hidden ones as NaN.
-void read_samples(const ChannelOf& samples, cv::Point start, int count, SampleScale scale, float* values);
+/// Reads the samples of a region as values, row after row, and hidden ones as NaN.
+void read_samples(const ChannelOf& samples, cv::Rect region, SampleScale scale, float* values);
 
 /// Sums of squares over the samples written, as values.
 struct WrittenChange {

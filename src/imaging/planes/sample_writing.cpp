@@ -11,13 +11,14 @@ namespace {
 
 /// Gives the hidden samples that are to be replaced their new values.
 template <class Real>
-void reveal_replaced(const ChannelOf& samples, cv::Point start, int count, const float* values,
-                     RealScale<Real> scale, Piece<Real>& piece) {
+void reveal_replaced(const ChannelOf& samples, cv::Rect place, const float* values, RealScale<Real> scale,
+                     Piece<Real>& piece) {
   if (!samples.fill && samples.impulses.empty()) return;
+  const int count = place.area();
   Piece<Real> fresh;
   for (int x = 0; x < count; ++x) fresh[x] = scale.low + scale.span * values[x];
-  hide_transparent(samples, start, count, fresh);
-  if (!samples.fill) hide_where(samples.impulses, 0, true, start, count, fresh);
+  hide_transparent(samples, place, fresh);
+  if (!samples.fill) hide_where(samples.impulses, 0, true, place, fresh);
   for (int x = 0; x < count; ++x) piece[x] = visible(piece[x]) ? piece[x] : fresh[x];
 }
 
@@ -41,14 +42,15 @@ Sample to_valid_sample(double value, double no_data) {
   return to_sample<Sample>(no_data + std::copysign(step, value - no_data));
 }
 
-/// Where the new value is hidden, copies the input: its very bits, if the type stays.
+/// For a part of one row. Where the new value is hidden, copies the input: its very bits, if the type stays.
 template <class Real>
-void narrow(const ChannelOf& samples, cv::Point start, int count, const Piece<Real>& piece, bool any_hidden,
+void narrow(const ChannelOf& samples, cv::Rect place, const Piece<Real>& piece, bool any_hidden,
             cv::Mat& output) {
   with_sample_type(output.depth(), [&]<class Sample>(Sample /*type*/) {
+    const int count = place.width;
     const int stride = output.channels();
-    const std::ptrdiff_t first = static_cast<std::ptrdiff_t>(start.x) * stride + samples.channel;
-    Sample* to = output.ptr<Sample>(start.y) + first;
+    const std::ptrdiff_t first = static_cast<std::ptrdiff_t>(place.x) * stride + samples.channel;
+    Sample* to = output.ptr<Sample>(place.y) + first;
     if (!any_hidden && !samples.no_data) {
       runtime::vectorised([=, from = piece.data()] {
         if (stride == 1) {
@@ -62,14 +64,14 @@ void narrow(const ChannelOf& samples, cv::Point start, int count, const Piece<Re
     }
     Piece<Real> input;
     const bool same_type = output.depth() == samples.image.depth();
-    if (!same_type) widen(samples.image, samples.channel, start, count, input);
+    if (!same_type) widen(samples.image, samples.channel, place, input);
     const double no_data = stored_no_data(samples, output.depth());
     for (int x = 0; x < count; ++x) {
       if (visible(piece[x])) {
         to[x * stride] = to_valid_sample<Sample>(piece[x], no_data);
       } else {
         to[x * stride] =
-            same_type ? samples.image.ptr<Sample>(start.y)[first + x * stride] : to_sample<Sample>(input[x]);
+            same_type ? samples.image.ptr<Sample>(place.y)[first + x * stride] : to_sample<Sample>(input[x]);
       }
     }
   });
@@ -108,11 +110,11 @@ WrittenChange write_samples(const ChannelOf& samples, int y, const float* values
   with_real_type(samples, scale, [&]<class Real>(Real /*type*/) {
     const RealScale<Real> real(scale);
     Piece<Real> piece;
-    for_each_piece({0, y}, output.cols, [&](cv::Point at, int length) {
-      widen_visible(samples, at, length, piece);
-      if (range.low <= range.high) reveal_replaced(samples, at, length, values + at.x, real, piece);
-      change += replace_by_result(piece, length, values + at.x, real, range);
-      narrow(samples, at, length, piece, range.has_hidden, output);
+    for_each_piece({0, y, output.cols, 1}, [&](cv::Rect at) {
+      widen_visible(samples, at, piece);
+      if (range.low <= range.high) reveal_replaced(samples, at, values + at.x, real, piece);
+      change += replace_by_result(piece, at.width, values + at.x, real, range);
+      narrow(samples, at, piece, range.has_hidden, output);
     });
   });
   if (output.depth() > CV_32S) change.rounding = 0;
@@ -124,8 +126,7 @@ void copy_channel(const cv::Mat& image, int channel, cv::Mat& output) {
   Piece<double> hidden;
   hidden.fill(kHidden);
   for (int y = 0; y < image.rows; ++y) {
-    for_each_piece({0, y}, image.cols,
-                   [&](cv::Point at, int length) { narrow(samples, at, length, hidden, true, output); });
+    for_each_piece({0, y, image.cols, 1}, [&](cv::Rect at) { narrow(samples, at, hidden, true, output); });
   }
 }
 

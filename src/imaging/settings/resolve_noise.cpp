@@ -63,7 +63,7 @@ double typical_of_map(const cv::Mat& map, const std::vector<int>& channels) {
     if (!(range.high > 0)) continue;
     std::vector<float> row(map.cols);
     for (int y = 0; y < map.rows; y += 1 + map.rows / kSampledRows) {
-      read_samples({map, channel}, {0, y}, map.cols, {0, range.high}, row.data());
+      read_samples({map, channel}, {0, y, map.cols, 1}, {0, range.high}, row.data());
       for (const float share : row) squares += std::isnan(share) ? 0 : std::pow(share * range.high, 2);
       count += map.cols;
     }
