@@ -12,13 +12,12 @@ void run_call(const Options& options, const std::function<void(const imaging::Re
   runtime::with_team(options.threads, [&] { body(imaging::Reporter(sink)); });
 }
 
-void expect_samples(std::size_t samples, const Options& options) {
-  // Bytes of working memory, as measured on a small photograph.
+std::size_t usual_working_bytes(std::size_t samples, MeshKind mesh) {
   constexpr std::size_t kPerUniformSample = 20;
-  constexpr std::size_t kPerRefinedSample = 36;
-  if (options.max_memory) return;
-  runtime::expect_working_memory((options.mesh == MeshKind::uniform ? kPerUniformSample : kPerRefinedSample) *
-                                 samples);
+  constexpr std::size_t kPerGradedSample = 36;
+  constexpr std::size_t kPerAdaptiveSample = 43;
+  if (mesh == MeshKind::uniform) return kPerUniformSample * samples;
+  return (mesh == MeshKind::graded ? kPerGradedSample : kPerAdaptiveSample) * samples;
 }
 
 }  // namespace tvdenoise::api

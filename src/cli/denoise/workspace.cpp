@@ -32,7 +32,9 @@ void Workspace::prepare_for(const io::ImageReader& reader) {
   }
   if (!kept_) kept_.emplace(command_.options.threads);
   const io::Layout& first = reader.planes().front().layout;
-  api::expect_samples(first.pixel_count() * first.channels, command_.options);
+  runtime::expect_working_memory(
+      first.bytes_in_memory() +
+      api::usual_working_bytes(first.pixel_count() * first.channels, command_.options.mesh));
 }
 
 cv::Mat Workspace::result_for(const cv::Mat& image, const Options& options) const {
