@@ -29,11 +29,7 @@ void halve(const float* upper, const float* lower, int columns, float* coarse) {
 /// Each coarse triangle becomes three like it and one of the other half. Per unit length the outer sides keep
 /// their flux, and the inner ones follow from the constant divergence. A side's value is the average of the
 /// coarse pixels beside it.
-///
-/// The waves come from the upper triangles, so each is pulled towards its pixel's data as a turn would pull
-/// it: by a share of g less the coarse mean. That costs a tenth of a sweep, and saves most of one.
-void refine_to_waves(PixelGrid& fine, PixelGrid& coarse, int y, int c, const TurnPlan& plan) {
-  const SideSteps z = plan.impedance;
+void refine_to_waves(PixelGrid& fine, PixelGrid& coarse, int y, int c, SideSteps z) {
   const auto flux = [&](PixelGrid::Side side, int row) {
     return coarse.sides(PixelGrid::kFluxes, side, row, c);
   };
@@ -51,38 +47,25 @@ void refine_to_waves(PixelGrid& fine, PixelGrid& coarse, int y, int c, const Tur
   float* fine_diagonal = wave(PixelGrid::kDiagonal, y);
   const int columns = coarse.columns();
   const SideSteps half{z.base / 2, z.leg / 2};
-  const FluxForm& drop = plan.channel[c].drop;
-  const SideSteps pull{3 * drop.base.of_misfit, 3 * drop.legs.of_misfit};
-  const float pull_below = y + 1 < fine.rows() ? pull.leg : 0;
-  const SideSteps kept{1 - pull.base, 1 - pull.leg};
   if (y % 2 == 0) {
 #pragma omp simd
     for (int x = 0; x < columns; ++x) {
-      fine_bottom[2 * x] = (1 - pull_below) * means[x] + half.leg * (bottom[x] - left[x] - diagonal[x]);
-      fine_bottom[2 * x + 1] = (1 - pull_below) * means[x] + half.leg * (top[x] - left[x + 1] - diagonal[x]);
-      fine_left[2 * x + 1] = kept.leg * means[x] + half.leg * (left[x + 1] - top[x] - diagonal[x]);
-      fine_left[2 * x + 2] = (0.5F - pull.leg) * means[x] + means[x + 1] / 2 + z.leg * left[x + 1];
-      fine_diagonal[2 * x] = kept.base * means[x] + z.base * diagonal[x];
-      fine_diagonal[2 * x + 1] = kept.base * means[x] + half.base * (diagonal[x] - left[x + 1] - top[x]);
+      fine_bottom[2 * x] = means[x] + half.leg * (bottom[x] - left[x] - diagonal[x]);
+      fine_bottom[2 * x + 1] = means[x] + half.leg * (top[x] - left[x + 1] - diagonal[x]);
+      fine_left[2 * x + 1] = means[x] + half.leg * (left[x + 1] - top[x] - diagonal[x]);
+      fine_left[2 * x + 2] = (means[x] + means[x + 1]) / 2 + z.leg * left[x + 1];
+      fine_diagonal[2 * x] = means[x] + z.base * diagonal[x];
+      fine_diagonal[2 * x + 1] = means[x] + half.base * (diagonal[x] - left[x + 1] - top[x]);
     }
   } else {
 #pragma omp simd
     for (int x = 0; x < columns; ++x) {
-      fine_bottom[2 * x] = fine_bottom[2 * x + 1] =
-          means[x] / 2 + (0.5F - pull_below) * below[x] + z.leg * bottom[x];
-      fine_left[2 * x + 1] = kept.leg * means[x] + half.leg * (left[x] - bottom[x] - diagonal[x]);
-      fine_left[2 * x + 2] = (0.5F - pull.leg) * means[x] + means[x + 1] / 2 + z.leg * left[x + 1];
-      fine_diagonal[2 * x] = kept.base * means[x] + half.base * (diagonal[x] - left[x] - bottom[x]);
-      fine_diagonal[2 * x + 1] = kept.base * means[x] + z.base * diagonal[x];
+      fine_bottom[2 * x] = fine_bottom[2 * x + 1] = (means[x] + below[x]) / 2 + z.leg * bottom[x];
+      fine_left[2 * x + 1] = means[x] + half.leg * (left[x] - bottom[x] - diagonal[x]);
+      fine_left[2 * x + 2] = (means[x] + means[x + 1]) / 2 + z.leg * left[x + 1];
+      fine_diagonal[2 * x] = means[x] + half.base * (diagonal[x] - left[x] - bottom[x]);
+      fine_diagonal[2 * x + 1] = means[x] + z.base * diagonal[x];
     }
-  }
-  const float* data = fine.data(y, c);
-  const float* data_below = fine.data(std::min(y + 1, fine.rows() - 1), c);
-#pragma omp simd
-  for (int x = 0; x < 2 * columns; ++x) {
-    fine_bottom[x] += pull_below * data_below[x];
-    fine_left[x + 1] += pull.leg * data[x];
-    fine_diagonal[x] += pull.base * data[x];
   }
   fine_left[0] = means[0];
   fine_left[fine.columns()] = means[columns - 1];
@@ -136,9 +119,9 @@ void replace_data_by_means(PixelGrid& coarse) {
                 [&](int y, int c) { pixel_means_of_row(coarse, y, c, coarse.data(y, c)); });
 }
 
-void start_from_coarse(PixelGrid& fine, PixelGrid& coarse, int y, const TurnPlan& plan) {
+void start_from_coarse(PixelGrid& fine, PixelGrid& coarse, int y, SideSteps impedance) {
   runtime::vectorised([&] {
-    for (int c = 0; c < fine.model().channels; ++c) refine_to_waves(fine, coarse, y, c, plan);
+    for (int c = 0; c < fine.model().channels; ++c) refine_to_waves(fine, coarse, y, c, impedance);
   });
 }
 

@@ -44,7 +44,7 @@ SolveOutcome solve_from_coarse(PixelGrid& grid, const SweepRule& rule) {
   SolveOutcome outcome;
   if (alpha >= kLeastDirectAlpha || std::max(grid.rows(), grid.columns()) == 1) {
     outcome = sweep_pixel_grid(
-        grid, [&](int y, const TurnPlan& /*plan*/) { start_from_data(grid, y); }, rule);
+        grid, [&](int y, SideSteps /*impedance*/) { start_from_data(grid, y); }, rule);
   } else {
     PixelGrid coarse = coarsen(grid);
     solve_from_coarse(coarse, rule.for_coarser_mesh(alpha));

@@ -101,7 +101,7 @@ class PixelSweeper {
         return take_upper_turns(y, upper, sweep == sweeps - 1 ? measure : Measure::none);
       if (first_sweep + sweep == 0) {
         grid_.pad_sides(PixelGrid::kValues, y);
-        start_(y, lower);
+        start_(y, lower.impedance);
       }
       take_lower_turns(kernels_, grid_, y, lower, middle_layer(lower));
       if (!lower.opening) answer_at_left_and_bottom(grid_, y, upper.keep[0]);

@@ -4,8 +4,8 @@
 
 namespace tvdenoise::solvers {
 
-/// Sets the first waves of a row, for the turn that will take them; see pixel_levels.hpp.
-using RowStart = std::function<void(int, const TurnPlan&)>;
+/// Sets the first waves of a row, for the given impedances; see pixel_levels.hpp.
+using RowStart = std::function<void(int, SideSteps)>;
 
 /// Sweeps until the rule is met, and leaves waves in the grid.
 SolveOutcome sweep_pixel_grid(PixelGrid& grid, const RowStart& start, const SweepRule& rule);
