@@ -39,8 +39,10 @@ TEST_CASE_FIXTURE(ProgramFixture, "what one file leaves in the workspace does no
   put_tiff(scratch / "in/c.tif", {noisy_picture(CV_16U, 4095, 200, 2, {97, 131})});
   for (const std::string mesh : {"--uniform", "--adaptive"}) {
     REQUIRE_MESSAGE(run("in out --overwrite --threads 1 " + mesh) == 0, err);
+    const std::string alone = " alone.tif --max-memory 2G " + mesh;
     for (const std::string name : {"b.tif", "c.tif"}) {
-      REQUIRE_MESSAGE(run("in/" + name + " alone.tif --max-memory 2G " + mesh) == 0, err);
+      const std::string input = "in/" + name;
+      REQUIRE_MESSAGE(run(input + alone) == 0, err);
       CHECK(same_pixels(pixels("out/" + name), pixels("alone.tif")));
     }
   }
