@@ -158,7 +158,8 @@ void release(void* block, std::size_t bytes) noexcept {
 void expect_working_memory(std::size_t bytes) {
   constexpr std::size_t kMostExpected = 6 * kHugePage;  // a call that needs more hardly feels its faults
   bytes = std::min(bytes, kMostExpected);
-  if (call_context.arena == nullptr || bytes < std::max(kHugePage, kLeastPooled)) return;
+  if (call_context.arena == nullptr || thread_count() == 1 || bytes < std::max(kHugePage, kLeastPooled))
+    return;
   auto* const block = static_cast<char*>(call_context.arena->take(bytes));
   call_context.arena->give_back(block);  // the next blocks take its place
   for (std::size_t at = 0; at < bytes; at += kHugePage)

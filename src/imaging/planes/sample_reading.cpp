@@ -2,7 +2,6 @@
 #include <cmath>
 #include <cstdint>
 #include <limits>
-#include <utility>
 #include <vector>
 
 #include "imaging/planes/sample_pieces.hpp"
@@ -71,14 +70,14 @@ void read_samples(const ChannelOf& samples, cv::Rect region, SampleScale scale, 
     for_each_piece(region, [&](cv::Rect place) {
       const int length = place.area();
       widen_visible(samples, place, piece);
-      runtime::vectorised([=, from = piece.data(), to = std::exchange(values, values + length),
-                           real = RealScale<Real>(scale)] {
+      runtime::vectorised([=, from = piece.data(), real = RealScale<Real>(scale)] {
 #pragma omp simd
         for (int x = 0; x < length; ++x) {
           const Real value = (real.without_excess(from[x]) - real.low) * real.per_span;
-          to[x] = static_cast<float>(visible(from[x]) ? value : kHidden);
+          values[x] = static_cast<float>(visible(from[x]) ? value : kHidden);
         }
       });
+      values += length;
     });
   });
 }
