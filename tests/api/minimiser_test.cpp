@@ -43,6 +43,35 @@ TEST_CASE("the result is within the tolerance and the bound of the converged one
   }
 }
 
+TEST_CASE("the tolerance holds on an adaptive mesh that is fine all over its plateaus") {
+  const cv::Size size(128, 112);
+  for (const double texture : {0.2, 0.4}) {
+    const cv::Mat image =
+        fallen_leaves(size, 25) + texture * (fallen_leaves(size, 3000, 4) - 0.5) + white_noise(size, 0.004);
+    const Result quick = denoise(image, with_alpha(15, MeshKind::adaptive));
+    const Result exact = denoise(image, with_alpha(15, MeshKind::adaptive, 0.05));
+    REQUIRE(quick.summary.triangles > 1.4 * size.area());
+    CHECK(levels_apart(quick.image, exact.image, image) < 0.5);
+  }
+}
+
+TEST_CASE("a picture that is edges all over converges under their small weights") {
+  const cv::Size size(96, 80);
+  const cv::Mat image = fallen_leaves(size, 1600) + white_noise(size, 0.03);
+  for (const MeshKind mesh : kAllMeshes) {
+    CAPTURE(static_cast<int>(mesh));
+    Options options = with_alpha(40, mesh);
+    options.sigma = 0.03;
+    options.edge_weight = 2.4;
+    options.max_iterations = 2000;
+    const Result quick = denoise(image, options);
+    options.tolerance = 0.05;
+    const Result exact = denoise(image, options);
+    CHECK(exact.summary.converged);
+    CHECK(levels_apart(quick.image, exact.image, image) < 0.65);
+  }
+}
+
 TEST_CASE("any size keeps its mean and its axes") {
   for (const MeshKind mesh : kAllMeshes) {
     for (const cv::Size size : {cv::Size(1, 1), {1, 37}, {41, 1}, {2, 2}, {7, 13}, {3, 8}, {33, 65}}) {

@@ -6,6 +6,7 @@
 #include "runtime/instruction_set.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/plane.hpp"
+#include "solvers/splitting/model.hpp"
 
 namespace tvdenoise::imaging {
 namespace {
@@ -87,7 +88,7 @@ void cut_off_holes(const cv::Mat& holes, cv::Mat& weights) {
         if (missing(y, x) != 0 && missing(std::max(y - 1, 0), x) != 0 &&
             missing(std::min(y + 1, holes.rows - 1), x) != 0 && missing(y, std::max(x - 1, 0)) != 0 &&
             missing(y, std::min(x + 1, holes.cols - 1)) != 0)
-          weights.at<float>(y, x) = kCuttingWeight;
+          weights.at<float>(y, x) = solvers::kCuttingWeight;
       }
     }
   });

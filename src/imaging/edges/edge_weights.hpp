@@ -23,11 +23,8 @@ constexpr float kBendShare = 0.125F;
 cv::Mat edge_weights(const Planes& planes, const NoiseLevels& noise, double edge_weight,
                      const cv::Mat& relative = {});
 
-/// A weight that parts the pixels on its two sides.
-constexpr float kCuttingWeight = 1e-3F;
-
-/// Gives that weight to the holes (CV_8U, not 0) that touch no valid pixel. What is filled in there then
-/// cannot hold back the rim, as if the image ended.
+/// Gives solvers::kCuttingWeight to the holes (CV_8U, not 0) that touch no valid pixel. What is filled in
+/// there then cannot hold back the rim, as if the image ended.
 void cut_off_holes(const cv::Mat& holes, cv::Mat& weights);
 
 }  // namespace tvdenoise::imaging

@@ -1,5 +1,6 @@
 #include "imaging/meshes/image_refinement.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <opencv2/core.hpp>
 
@@ -16,6 +17,17 @@ constexpr double kCoarseTolerance = 0.3 / 255;
 constexpr int kMostCoarseSweeps = 400;
 /// Where one such mesh is enough and rough rounds follow, more sweeps on it leave no less error in the end.
 constexpr int kLoneCoarseSweeps = 4;
+
+/// Rough rounds take out the short waves. Where the plateaus are made of large triangles, that is most of the
+/// error; on a mesh that is nearly as fine as the pixels it is not.
+double long_waves_after_rough_rounds(const mesh::BlockMesh& mesh) {
+  // Triangles per pixel. On photographs, the error for a given change doubles between these.
+  constexpr double kSparse = 0.6;
+  constexpr double kDense = 1.6;
+  const double density =
+      static_cast<double>(mesh.triangles_in_tiles(mesh.layout.tiles())) / mesh.layout.size.area();
+  return std::clamp((density - kSparse) / (kDense - kSparse), 0.0, 1.0);
+}
 
 /// The adaptive loop's view of an image region.
 class ImageRefinement {
@@ -39,7 +51,10 @@ class ImageRefinement {
     const auto checkpoint = [&](double done) { report(done, {}); };
     solvers::SweepRule rule = round_ < last_round_ ? solvers::SweepRule{0, kRoughSweeps, checkpoint}
                                                    : parameters_.sweep_rule(checkpoint);
-    if (round_ == kAdaptiveRounds) rule.head_start = kRoughSweeps;  // the last refinement adds little
+    if (round_ == kAdaptiveRounds) {
+      rule.head_start = kRoughSweeps;  // the last refinement adds little
+      rule.long_waves = long_waves_after_rough_rounds(region_.mesh());
+    }
     last_solve_ = region_.solve(rule);
     iterations_ += last_solve_.iterations;
   }

@@ -22,7 +22,7 @@ RiskEstimate::RiskEstimate(const PlaneSource& source, const std::vector<cv::Rect
     trend_.push_back(runtime::make_plane(size));
   }
   weights_ = runtime::make_plane(size);
-  weights_ = kCuttingWeight;
+  weights_ = solvers::kCuttingWeight;
 
   const NoiseLevels& actual = noise.measured;
   const Nudges luma_nudges(actual.luma, actual.luma_shape, side_);

@@ -63,7 +63,7 @@ cv::Mat weights_of_slab(const BandFlow& flow, const Strip& slab, const CheckedSt
   cv::Mat weights = voxel_weights(slopes, parameters.edge_weight, factor);
   // As in cut_off_holes(): what touches no valid voxel cannot hold back the rim.
   if (flow.cuts_off_holes)
-    as_long_rows(weights).setTo(kCuttingWeight, flow.rings.plane(slab.top, slab.bottom) > 1);
+    as_long_rows(weights).setTo(solvers::kCuttingWeight, flow.rings.plane(slab.top, slab.bottom) > 1);
   return weights;
 }
 

@@ -2,14 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <opencv2/core.hpp>
 #include <utility>
+
+#include "solvers/splitting/steps.hpp"
 
 namespace tvdenoise::solvers {
 namespace {
 
 constexpr int kSweepsPerPass = 4;
-constexpr int kSweepOffset = 3;
 /// Noise has settled by then. What still moves lies at edges that are hundreds of times higher.
 constexpr int kSweepsBeforeFallback = 40;
 /// Under a weaker fidelity, wide plateaus creep for longer than the changes say.
@@ -44,7 +44,8 @@ int window_length(int done) {
 /// The error falls like a power of the sweep count. Two windows give the power, and the last one the rest.
 class ErrorLaw {
  public:
-  ErrorLaw(const Window& earlier, const Window& last) : end_(last.end + kSweepOffset) {
+  ErrorLaw(const Window& earlier, const Window& last, double long_waves)
+      : end_(last.end + kSweepOffset), power_(std::lerp(kUsualPower, kPowerOfLongWaves, long_waves)) {
     constexpr double kLeastPower = 0.7;
     constexpr double kMostPower = 2;
     if (last.change == 0) return;
@@ -61,10 +62,12 @@ class ErrorLaw {
   }
 
  private:
-  static constexpr double kUsualPower = 1.7;  // until two windows have been measured
+  // Until two windows have been measured.
+  static constexpr double kUsualPower = 1.7;
+  static constexpr double kPowerOfLongWaves = 1;
 
   double end_;
-  double power_ = kUsualPower;
+  double power_;
   double error_ = 0;
 };
 
@@ -82,24 +85,6 @@ double trusted_share(double alpha, int done) {
 
 }  // namespace
 
-double Model::weakest_alpha() const {
-  return alpha / *std::max_element(channel_weight.begin(), channel_weight.begin() + channels);
-}
-
-Model Model::with_weights(cv::InputArray weights) const {
-  Model weighted = *this;
-  if (!weights.empty()) cv::minMaxIdx(weights, nullptr, &weighted.heaviest_weight);
-  return weighted;
-}
-
-TriangleRun Model::run() const {
-  TriangleRun run{};
-  run.channels = channels;
-  run.alpha = static_cast<float>(alpha);
-  for (int c = 0; c < channels; ++c) run.share[c] = 1 / (channel_weight[c] * channel_weight[c]);
-  return run;
-}
-
 SweepRule SweepRule::for_coarser_mesh(double weakest_alpha) const {
   SweepRule coarse = *this;
   // The wider the plateaus, the slower the fine level is to mend what the coarse one leaves.
@@ -111,25 +96,6 @@ SweepRule SweepRule::for_coarser_mesh(double weakest_alpha) const {
       std::clamp(1 + kFactorPerAlpha * (weakest_alpha - kAlphaForSameTolerance), kLeastFactor, kMostFactor);
   if (checkpoint) coarse.checkpoint = [this](double /*done*/) { checkpoint(0); };
   return coarse;
-}
-
-float step_scale(double alpha, int sweep) {
-  // The step that leaves least error after ten sweeps falls like the root of alpha, not like alpha itself.
-  constexpr double kHeldPerRootAlpha = 0.115;
-  constexpr double kLeastHeld = 0.35;
-  constexpr double kMostHeld = 1.5;
-  // A slower fall leaves plateaus rough, and a faster one stalls the edges. A strong fidelity has few
-  // plateaus.
-  constexpr double kFall = 3.3;
-  constexpr double kModerateAlpha = 18;
-  const double held = std::clamp(kHeldPerRootAlpha * std::sqrt(alpha), kLeastHeld, kMostHeld);
-  const double falling = kFall * std::max(1.0, alpha / kModerateAlpha) / (kSweepOffset + sweep);
-  return static_cast<float>(std::min(held, falling));
-}
-
-bool is_opening_sweep(int sweep) {
-  constexpr int kOpeningSweeps = 12;  // by then the bias is some 5% of the error
-  return sweep < kOpeningSweeps;
 }
 
 SolveOutcome iterate(const Model& model, const SweepRule& rule, const Advance& advance) {
@@ -151,7 +117,7 @@ SolveOutcome iterate(const Model& model, const SweepRule& rule, const Advance& a
     }
     const Window earlier = std::exchange(last, window);
     if (window.begin == 0) continue;
-    const ErrorLaw law(earlier, window);
+    const ErrorLaw law(earlier, window, rule.long_waves);
     const double tolerance =
         std::max(rule.tolerance, done < kSweepsBeforeFallback ? 0 : rule.fallback_tolerance);
     const double share = trusted_share(least_alpha, done);

@@ -240,6 +240,21 @@ TEST_CASE("a head start saves sweeps on a settled solution, but not where platea
   CHECK(sweeps(20, 100) > 4);
 }
 
+TEST_CASE("the mean weight is that of those in view that do not cut, in a plane or a volume") {
+  cv::Mat plane(7, 5000, CV_32F, cv::Scalar(9));
+  const cv::Mat view = plane.colRange(1, 4501);
+  view.rowRange(0, 2) = 0.1;
+  view.rowRange(2, 4) = 0.3;
+  view.rowRange(4, 7) = kCuttingWeight;
+  for (const cv::Mat& weights : {view, view.clone().reshape(1, {7, 45, 100})}) {
+    const Model model = Model{10}.with_weights(weights);
+    CHECK(model.mean_weight == doctest::Approx(0.2).epsilon(1e-3));
+    CHECK(model.heaviest_weight == doctest::Approx(0.3));
+  }
+  for (const cv::Mat& weights : {cv::Mat(), view.row(6)})
+    CHECK(Model{10}.with_weights(weights).mean_weight == 1);
+}
+
 TEST_CASE("every instruction set gives the scalar result") {
   for (const Model& model : {Model{8}, Model{8, 3, {1, 2, 2}}}) {
     const cv::Size size(53, 19);

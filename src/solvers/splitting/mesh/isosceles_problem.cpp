@@ -9,7 +9,7 @@ static_assert(mesh::Run::kPadding % kRunPadding == 0 && fem::SideField::kMostCha
 IsoscelesProblem::IsoscelesProblem(const mesh::IsoscelesMesh& triangles, const Model& functional,
                                    runtime::Array<float> means, runtime::Array<float> weights)
     : mesh(triangles),
-      model(functional.with_weights({weights.data(), static_cast<int>(weights.size())})),
+      model(functional.with_weights(cv::Mat(1, static_cast<int>(weights.size()), CV_32F, weights.data()))),
       data(std::move(means)),
       radius(std::move(weights)),
       boundary_data(model.channels * mesh.boundary.size()),

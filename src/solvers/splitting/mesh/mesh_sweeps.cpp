@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "runtime/instruction_set.hpp"
+#include "solvers/splitting/steps.hpp"
 #include "solvers/splitting/turn_plan.hpp"
 
 namespace tvdenoise::solvers {
@@ -55,7 +56,7 @@ class MeshSweeper {
   }
 
  private:
-  [[nodiscard]] float scale(int sweep) const { return step_scale(problem_.model.alpha, std::max(sweep, 0)); }
+  [[nodiscard]] float scale(int sweep) const { return step_scale(problem_.model, std::max(sweep, 0)); }
   [[nodiscard]] float impedance(float length) const {
     return initial_impedance(alpha_, kLegPerSide * length);
   }

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "solvers/splitting/steps.hpp"
 #include "solvers/splitting/turn_plan.hpp"
 
 // Each side joins a lower and an upper triangle, so the functional is a sum of two parts that each fall apart
@@ -20,7 +21,7 @@ SideSteps pixel_impedances(const Model& model, int sweep) {
   // With less, the two stiffnesses of a turn are closer; with much less, news is slow to cross a pixel.
   constexpr float kBasePerLeg = 0.6F;
   const float leg =
-      step_scale(model.alpha, sweep) * initial_impedance(static_cast<float>(model.weakest_alpha()), 1);
+      step_scale(model, sweep) * initial_impedance(static_cast<float>(model.weakest_alpha()), 1);
   return {kBasePerLeg * leg, leg};
 }
 

@@ -4,6 +4,7 @@
 #include <numeric>
 #include <vector>
 
+#include "solvers/splitting/steps.hpp"
 #include "solvers/splitting/voxel/voxel_wavefront.hpp"
 
 namespace tvdenoise::solvers::voxel {
@@ -85,7 +86,7 @@ void settle_voxel_grid(VoxelGrid& grid, float impedance) {
 float impedance_of(const VoxelGrid& grid, int sweep) {
   const Model& model = grid.model();
   return grid.geometry().step_factor * initial_impedance(static_cast<float>(model.weakest_alpha()), 1) *
-         step_scale(model.alpha, sweep);
+         step_scale(model, sweep);
 }
 
 SolveOutcome sweep_voxel_grid(VoxelGrid& grid, const SweepRule& rule) {
