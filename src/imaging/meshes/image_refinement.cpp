@@ -53,7 +53,8 @@ class ImageRefinement {
                                                    : parameters_.sweep_rule(checkpoint);
     if (round_ == kAdaptiveRounds) {
       rule.head_start = kRoughSweeps;  // the last refinement adds little
-      rule.long_waves = long_waves_after_rough_rounds(region_.mesh());
+      // Chroma has few of the steps that set off such waves.
+      rule.long_waves = long_waves_after_rough_rounds(region_.mesh()) / parameters_.model.channels;
     }
     last_solve_ = region_.solve(rule);
     iterations_ += last_solve_.iterations;
