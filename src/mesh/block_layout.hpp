@@ -7,9 +7,9 @@
 
 namespace tvdenoise::mesh {
 
-/// Blocks side by side that are stored and worked on together. More would leave the second cache, and fewer
-/// make short runs.
-constexpr int kTileBlocks = 8;
+/// Blocks side by side that are stored and worked on together. Fewer make short runs, whose padding and
+/// set-up cost more than the cache saves. More would leave a small image too few tasks.
+constexpr int kTileBlocks = 16;
 constexpr int kTileWidth = kTileBlocks * kBlockSide;
 
 /// How blocks cover a rectangle of pixels. A row of blocks is a band, which is cut into tiles.

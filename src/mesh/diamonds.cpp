@@ -8,7 +8,7 @@ namespace tvdenoise::mesh {
 namespace {
 
 // A parent is a place among a tile's leaves: two for each pixel at most, and far fewer for padding.
-static_assert(4 * kTileWidth * kBlockSide <= std::numeric_limits<std::uint16_t>::max());
+static_assert(3 * kTileWidth * kBlockSide <= std::numeric_limits<std::uint16_t>::max());
 
 /// The apexes are the pixel corners whose x + y is odd.
 constexpr int kApexesInRow = kTileWidth / 2 + 1;

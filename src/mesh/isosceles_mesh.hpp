@@ -19,7 +19,7 @@ struct Triangulation;
 struct Run {
   /// Runs are padded to a multiple of this, which every vector width divides, with copies of a triangle.
   static constexpr int kPadding = 16;
-  static constexpr int kLongest = 256;
+  static constexpr int kLongest = 512;
 
   int shape = 0;  ///< In a BlockMesh.
   float leg = 0;
