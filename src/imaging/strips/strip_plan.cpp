@@ -20,10 +20,22 @@ constexpr double kLeastSamples = 1.5e5;
 constexpr int kLeastRowsPerHalo = 5;
 constexpr double kAmpleSamples = 1.2e6;
 constexpr int kAmpleRowsPerHalo = 20;
+/// Where even the lowest strip is more than ample, the cache is lost anyway. It then grows to these, which
+/// saves about a fifteenth of the time.
+constexpr double kUncachedSamples = 6e6;
+constexpr int kUncachedRowsPerHalo = 10;
 constexpr double kDefaultWorkingBytes = 768 * kMebibyte;
 
 int whole_blocks(double rows) {
   return static_cast<int>(std::ceil(rows / kBlockSide)) * kBlockSide;
+}
+
+double fastest_rows(double row_samples, double halo) {
+  const double lowest = std::max<double>(kLeastRowsPerHalo * halo, kBlockSide);
+  const double ample = kAmpleSamples / row_samples;
+  return std::max(lowest, lowest > ample
+                              ? std::min(kUncachedRowsPerHalo * halo, kUncachedSamples / row_samples)
+                              : std::clamp(kAmpleRowsPerHalo * halo, kLeastSamples / row_samples, ample));
 }
 
 /// Earlier stages run ahead by the margins of all later ones, so those below add up.
@@ -62,10 +74,7 @@ StripPlan plan_strips(cv::Size size, int channels, const std::vector<StageNeeds>
   // Strips are sized for the most that a picture can need. Where even the lowest strip has no room for that,
   // it may still have room for what this one needs.
   const int least_rows = std::max(kBlockSide, whole_blocks(halo / 2.0));
-  const double fastest =
-      std::max({std::clamp(1.0 * kAmpleRowsPerHalo * halo, kLeastSamples / channels / columns,
-                           kAmpleSamples / channels / columns),
-                1.0 * kLeastRowsPerHalo * halo, 1.0 * kBlockSide});
+  const double fastest = fastest_rows(channels * columns, halo);
   const double fitting = (working / columns - all.above * all.bytes_per_pixel) /
                          (all.bytes_per_pixel + all.most_extra_per_pixel);
   StripPlan plan{size.height};
