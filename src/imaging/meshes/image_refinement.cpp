@@ -53,7 +53,7 @@ class ImageRefinement {
                                                    : parameters_.sweep_rule(checkpoint);
     if (round_ == kAdaptiveRounds) {
       rule.head_start = kRoughSweeps;  // the last refinement adds little
-      // Chroma has few of the steps that set off such waves.
+      // The error is a mean over channels, and colour photographs meet the tolerance with a third.
       rule.long_waves = long_waves_after_rough_rounds(region_.mesh()) / parameters_.model.channels;
     }
     last_solve_ = region_.solve(rule);
