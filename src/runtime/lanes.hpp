@@ -22,11 +22,11 @@ inline void unrolled(Body body) {
 
 /// Calls `body<Vectors>(t)` until `count` lanes are covered. The work on a vector is one long chain of
 /// operations that wait for each other, so several vectors go through each step together.
-template <int Together, class Body>
+template <int Together, int Lanes = kLanes, class Body>
 inline void in_vector_groups(int count, Body body) {
   int t = 0;
-  for (; t + (Together - 1) * kLanes < count; t += Together * kLanes) body.template operator()<Together>(t);
-  for (; t < count; t += kLanes) body.template operator()<1>(t);
+  for (; t + (Together - 1) * Lanes < count; t += Together * Lanes) body.template operator()<Together>(t);
+  for (; t < count; t += Lanes) body.template operator()<1>(t);
 }
 
 inline Floats load(const float* from) {

@@ -20,7 +20,7 @@ struct WeightSums {
         float most = heaviest, sum = 0, counted = 0;
 #pragma omp simd reduction(max : most) reduction(+ : sum, counted)
         for (std::size_t k = first; k < end; ++k) {
-          const float counts = weights[k] > 2 * kCuttingWeight ? 1 : 0;
+          const float counts = weights[k] > 2 * kCuttingWeight ? 1 : 0;  // with room for rounding
           most = weights[k] > most ? weights[k] : most;
           sum += counts * weights[k];
           counted += counts;

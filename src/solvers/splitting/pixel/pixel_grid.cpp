@@ -36,4 +36,12 @@ void PixelGrid::pad_sides(Layer layer, int y) {
   }
 }
 
+void PixelGrid::answer_at_top(Layer target, float impedance) {
+  for (int c = 0; c < model_.channels; ++c) {
+    const float* in = sides(kValues, kTop, 0, c);
+    float* out = sides(target, kTop, 0, c);
+    for (int x = 0; x < columns(); ++x) out[x] = in[x] - 2 * impedance * inflow[c * columns() + x];
+  }
+}
+
 }  // namespace tvdenoise::solvers

@@ -9,6 +9,11 @@
 
 namespace tvdenoise::solvers {
 
+struct Bounds {
+  float least = 0;
+  float most = 0;
+};
+
 /// The problem and the solver's state on the mesh with two triangles a pixel, with no index arrays.
 ///
 /// While the solver runs, a side's value is the last wave to cross it, and the fluxes are scratch. After that
@@ -43,11 +48,16 @@ class PixelGrid {
   /// and of the sides of its lower triangles; for row 0 also of those on top.
   void pad_sides(Layer layer, int y);
 
+  /// The top border answers the waves with the prescribed flux, into the given layer.
+  void answer_at_top(Layer target, float impedance);
+
   TriangleRun run(int y);
   SideRun side_run(Layer layer, int y, Half half);
 
   /// The prescribed downward flux through the top, at [channel * columns + x].
   std::vector<float> inflow;
+  /// Holds all the data.
+  Bounds data_range;
 
   /// With the coarser grids.
   static std::size_t bytes_per_pixel(int channels) { return sizeof(float) * (10 * channels + 2); }

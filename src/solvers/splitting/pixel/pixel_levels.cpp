@@ -100,6 +100,7 @@ PixelGrid coarsen(PixelGrid& fine) {
   Model model = fine.model();
   model.alpha *= 2;
   PixelGrid coarse({(fine.columns() + 1) / 2, (fine.rows() + 1) / 2}, model, fine.weighted());
+  coarse.data_range = fine.data_range;
   for_each_line(fine, coarse.rows(), [&](int y, int c) {
     const int below = std::min(2 * y + 1, fine.rows() - 1);
     halve(fine.data(2 * y, c), fine.data(below, c), fine.columns(), coarse.data(y, c));

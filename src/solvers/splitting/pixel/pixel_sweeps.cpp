@@ -58,13 +58,8 @@ void take_lower_turns(const Kernels& kernel, PixelGrid& grid, int y, const TurnP
     right[c] = grid.sides(PixelGrid::kValues, PixelGrid::kLeft, y, c)[columns];
   kernel.sweep(grid.run(y), grid.side_run(PixelGrid::kValues, y, Half::lower),
                grid.side_run(target, y, Half::lower), plan, {});
-  for (int c = 0; c < channels; ++c) {
-    grid.sides(target, PixelGrid::kLeft, y, c)[columns] = right[c];
-    if (y > 0) continue;
-    const float* in = grid.sides(PixelGrid::kValues, PixelGrid::kTop, 0, c);
-    float* out = grid.sides(target, PixelGrid::kTop, 0, c);
-    for (int x = 0; x < columns; ++x) out[x] = in[x] - 2 * plan.impedance.leg * grid.inflow[c * columns + x];
-  }
+  for (int c = 0; c < channels; ++c) grid.sides(target, PixelGrid::kLeft, y, c)[columns] = right[c];
+  if (y == 0) grid.answer_at_top(target, plan.impedance.leg);
 }
 
 /// The sides that have no upper triangle take over what their lower one sent to the flux layer, but keep this
@@ -81,69 +76,94 @@ void answer_at_left_and_bottom(PixelGrid& grid, int y, float keep) {
   }
 }
 
-class PixelSweeper {
- public:
-  PixelSweeper(PixelGrid& grid, const RowStart& start)
-      : grid_(grid),
-        start_(start),
-        row_length_(grid.stride() * grid.model().channels),
-        residuals_(row_length_ * grid.rows()),
-        changes_(grid.rows()) {}
-
-  /// See Advance. The change is that of the upper triangles.
-  double advance(int first_sweep, int sweeps, Measure measure) {
-    std::vector<std::pair<TurnPlan, TurnPlan>> plans;
-    for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep)
-      plans.emplace_back(lower_plan(grid_, sweep), upper_plan(grid_, sweep));
-    if (!plans.back().first.opening) grid_.make_room_for_fluxes();
-    wavefront(grid_.rows(), grid_.columns(), sweeps, [&](int sweep, int y, Half half) {
-      const auto& [lower, upper] = plans[sweep];
-      if (half == Half::upper)
-        return take_upper_turns(y, upper, sweep == sweeps - 1 ? measure : Measure::none);
-      if (first_sweep + sweep == 0) {
-        grid_.pad_sides(PixelGrid::kValues, y);
-        start_(y, lower.impedance);
-      }
-      take_lower_turns(kernels_, grid_, y, lower, middle_layer(lower));
-      if (!lower.opening) answer_at_left_and_bottom(grid_, y, upper.keep[0]);
-    });
-    const double upper_area = 0.5 * grid_.rows() * grid_.columns();
-    return std::accumulate(changes_.begin(), changes_.end(), 0.0) / (upper_area * grid_.model().channels);
-  }
-
- private:
-  void take_upper_turns(int y, const TurnPlan& plan, Measure measure) {
-    changes_[y] = kernels_.sweep(grid_.run(y), grid_.side_run(middle_layer(plan), y, Half::upper),
-                                 grid_.side_run(PixelGrid::kValues, y, Half::upper), plan,
-                                 {measure, &residuals_[y * row_length_]});
-  }
-
-  PixelGrid& grid_;
-  const RowStart& start_;
-  const Kernels& kernels_ = kernels();
-  std::size_t row_length_;
-  runtime::Array<float> residuals_;
-  std::vector<double> changes_;
-};
-
 }  // namespace
 
-SolveOutcome sweep_pixel_grid(PixelGrid& grid, const RowStart& start, const SweepRule& rule) {
-  PixelSweeper sweeper(grid, start);
-  return iterate(grid.model(), rule, std::bind_front(&PixelSweeper::advance, &sweeper));
+void PixelSweeper::advance_packed(const RowStart& start, int first_sweep, int sweeps, Measure measure) {
+  struct Plans {
+    SideSteps impedance;
+    PackedPlan lower, upper;
+  };
+  std::vector<Plans> plans;
+  for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep) {
+    const TurnPlan lower = lower_plan(grid_, sweep);
+    plans.push_back(
+        {lower.impedance, packed_->packed_plan(lower), packed_->packed_plan(upper_plan(grid_, sweep))});
+  }
+  wavefront(grid_.rows(), grid_.columns(), sweeps, [&](int sweep, int y, Half half) {
+    const auto& [impedance, lower, upper] = plans[sweep];
+    if (half == Half::upper) {
+      changes_[y] = packed_->take_upper_turns(y, upper, sweep == sweeps - 1 ? measure : Measure::none);
+      return;
+    }
+    if (first_sweep + sweep == 0) {
+      start(y, impedance);
+      packed_->pack(y);
+    }
+    packed_->take_lower_turns(y, lower, impedance.leg);
+  });
 }
 
-void settle_pixel_grid(PixelGrid& grid, int sweeps) {
-  grid.make_room_for_fluxes();
+void PixelSweeper::advance_floats(const RowStart& start, int first_sweep, int sweeps, Measure measure) {
+  std::vector<std::pair<TurnPlan, TurnPlan>> plans;
+  for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep)
+    plans.emplace_back(lower_plan(grid_, sweep), upper_plan(grid_, sweep));
+  const std::size_t row_length = grid_.stride() * grid_.model().channels;
+  residuals_.resize(row_length * grid_.rows());
+  if (!plans.back().first.opening) grid_.make_room_for_fluxes();
   const Kernels& kernel = kernels();
-  const TurnPlan plan = lower_plan(grid, sweeps);
-  wavefront(grid.rows(), grid.columns(), 1, [&](int /*sweep*/, int y, Half half) {
+  wavefront(grid_.rows(), grid_.columns(), sweeps, [&](int sweep, int y, Half half) {
+    const auto& [lower, upper] = plans[sweep];
+    float* const residuals = &residuals_[y * row_length];
+    if (half == Half::upper) {
+      changes_[y] = kernel.sweep(grid_.run(y), grid_.side_run(middle_layer(upper), y, half),
+                                 grid_.side_run(PixelGrid::kValues, y, half), upper,
+                                 {sweep == sweeps - 1 ? measure : Measure::none, residuals});
+      return;
+    }
+    if (first_sweep + sweep == 0) {
+      start(y, lower.impedance);
+    } else if (sweep == 0 && packed_) {
+      packed_->unpack_residuals(y, residuals);
+      packed_->unpack(y);
+    }
+    take_lower_turns(kernel, grid_, y, lower, middle_layer(lower));
+    if (!lower.opening) answer_at_left_and_bottom(grid_, y, upper.keep[0]);
+  });
+  packed_.reset();
+}
+
+SolveOutcome PixelSweeper::sweep(const RowStart& start, const SweepRule& rule) {
+  const RowStart padded_start = [&](int y, SideSteps impedance) {
+    grid_.pad_sides(PixelGrid::kValues, y);
+    start(y, impedance);
+  };
+  packed_ = PackedWaves::where_harmless(grid_, pixel_impedances(grid_.model(), 0), rule.tolerance);
+  const SolveOutcome outcome =
+      iterate(grid_.model(), rule, [&](int first_sweep, int sweeps, Measure measure) {
+        if (packed_ && is_opening_sweep(first_sweep + sweeps - 1)) {
+          advance_packed(padded_start, first_sweep, sweeps, measure);
+        } else {
+          advance_floats(padded_start, first_sweep, sweeps, measure);
+        }
+        const double upper_area = 0.5 * grid_.rows() * grid_.columns();
+        return std::accumulate(changes_.begin(), changes_.end(), 0.0) / (upper_area * grid_.model().channels);
+      });
+  residuals_ = runtime::Array<float>();  // the fluxes may take its memory
+  return outcome;
+}
+
+void PixelSweeper::settle(int sweeps) {
+  grid_.make_room_for_fluxes();
+  const Kernels& kernel = kernels();
+  const TurnPlan plan = lower_plan(grid_, sweeps);
+  wavefront(grid_.rows(), grid_.columns(), 1, [&](int /*sweep*/, int y, Half half) {
     if (half == Half::lower) {
-      take_lower_turns(kernel, grid, y, plan, PixelGrid::kFluxes);
-      answer_at_left_and_bottom(grid, y, 0.5F);
+      if (packed_) packed_->unpack(y);
+      take_lower_turns(kernel, grid_, y, plan, PixelGrid::kFluxes);
+      answer_at_left_and_bottom(grid_, y, 0.5F);
     } else {
-      kernel.settle(grid.run(y), grid.side_run(PixelGrid::kFluxes, y, half),
-                    grid.side_run(PixelGrid::kValues, y, half), plan);
+      kernel.settle(grid_.run(y), grid_.side_run(PixelGrid::kFluxes, y, half),
+                    grid_.side_run(PixelGrid::kValues, y, half), plan);
     }
   });
 }

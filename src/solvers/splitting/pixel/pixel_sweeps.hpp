@@ -1,5 +1,9 @@
 #pragma once
 
+#include <optional>
+#include <vector>
+
+#include "solvers/splitting/pixel/packed_waves.hpp"
 #include "solvers/splitting/pixel/pixel_grid.hpp"
 
 namespace tvdenoise::solvers {
@@ -7,10 +11,26 @@ namespace tvdenoise::solvers {
 /// Sets the first waves of a row, for the given impedances; see pixel_levels.hpp.
 using RowStart = std::function<void(int, SideSteps)>;
 
-/// Sweeps until the rule is met, and leaves waves in the grid.
-SolveOutcome sweep_pixel_grid(PixelGrid& grid, const RowStart& start, const SweepRule& rule);
+/// One solve on a grid: sweep(), and then settle(). The start's memory can be given back between the two.
+class PixelSweeper {
+ public:
+  explicit PixelSweeper(PixelGrid& grid) : grid_(grid), changes_(grid.rows()) {}
 
-/// One more sweep after so many. It leaves on each side the average of what its two triangles make of it.
-void settle_pixel_grid(PixelGrid& grid, int sweeps);
+  /// Sweeps until the rule is met.
+  SolveOutcome sweep(const RowStart& start, const SweepRule& rule);
+
+  /// One more sweep after so many. It leaves on each side the average of what its two triangles make of it.
+  void settle(int sweeps);
+
+ private:
+  // See Advance. They leave the change of each row's upper triangles.
+  void advance_packed(const RowStart& start, int first_sweep, int sweeps, Measure measure);
+  void advance_floats(const RowStart& start, int first_sweep, int sweeps, Measure measure);
+
+  PixelGrid& grid_;
+  std::optional<PackedWaves> packed_;  // while the waves are
+  runtime::Array<float> residuals_;
+  std::vector<double> changes_;
+};
 
 }  // namespace tvdenoise::solvers

@@ -1,0 +1,169 @@
+// The turn of kernels/turn.hpp with the rough shrinkage, in fixed point.
+
+#if TVDENOISE_LANES == 8
+
+#include "runtime/lanes.hpp"
+#include "solvers/splitting/pixel/packed_kernels.hpp"
+
+namespace tvdenoise::solvers {
+namespace {
+
+using namespace runtime;  // lanes.hpp
+
+constexpr int kShortLanes = 2 * kLanes;
+static_assert(kRunPadding % kShortLanes == 0);
+
+struct Shorts {
+  __m256i lanes;
+};
+
+Shorts operator+(Shorts a, Shorts b) {
+  return {_mm256_add_epi16(a.lanes, b.lanes)};
+}
+
+Shorts operator-(Shorts a, Shorts b) {
+  return {_mm256_sub_epi16(a.lanes, b.lanes)};
+}
+
+/// For the three sums that can come near the limit. The others have room to spare, and saturating them all
+/// would take a tenth longer.
+Shorts saturated_sum(Shorts a, Shorts b) {
+  return {_mm256_adds_epi16(a.lanes, b.lanes)};
+}
+
+Shorts saturated_difference(Shorts a, Shorts b) {
+  return {_mm256_subs_epi16(a.lanes, b.lanes)};
+}
+
+/// Rounded; one of the two holds Fractions.
+Shorts operator*(Shorts a, Shorts b) {
+  return {_mm256_mulhrs_epi16(a.lanes, b.lanes)};
+}
+
+Shorts operator*(Fraction a, Shorts b) {
+  return Shorts{_mm256_set1_epi16(a)} * b;
+}
+
+Shorts load_shorts(const std::int16_t* from) {
+  Shorts vector;
+  __builtin_memcpy(&vector.lanes, from, sizeof vector.lanes);
+  return vector;
+}
+
+void store_shorts(std::int16_t* to, Shorts vector) {
+  __builtin_memcpy(to, &vector.lanes, sizeof vector.lanes);
+}
+
+/// The sum of the squares of each two neighbours.
+Floats paired_squares(__m256i pairs) {
+  return _mm256_cvtepi32_ps(_mm256_madd_epi16(pairs, pairs));
+}
+
+/// A float for each of the lanes of Shorts, in the order in which the processor widens them.
+struct Wide {
+  Floats low;
+  Floats high;
+};
+
+Wide load_wide(const float* from, float factor) {
+  return {factor * _mm256_loadu2_m128(from + 8, from), factor * _mm256_loadu2_m128(from + 12, from + 4)};
+}
+
+/// min(1, reach / |(x, y)|) as Fractions, for a reach in their units. Anything, where x and y are 0.
+Shorts shrinkage(Shorts x, Shorts y, const Wide& reach) {
+  const auto quotient = [](Floats dividend, __m256i pairs) {
+    return _mm256_cvttps_epi32(dividend * rough_inverse_root(paired_squares(pairs)));
+  };
+  return {_mm256_packs_epi32(quotient(reach.low, _mm256_unpacklo_epi16(x.lanes, y.lanes)),
+                             quotient(reach.high, _mm256_unpackhi_epi16(x.lanes, y.lanes)))};
+}
+
+/// Zero in the lanes from `count` on.
+Shorts first_lanes(Shorts vector, int count) {
+  if (count >= kShortLanes) return vector;
+  const __m256i numbers = _mm256_setr_epi16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  return {vector.lanes & _mm256_cmpgt_epi16(_mm256_set1_epi16(static_cast<short>(count)), numbers)};
+}
+
+template <bool Weighted, bool Measures>
+[[gnu::flatten]] float sweep_run(const PackedRun& run, const PackedPlan& given_plan) {
+  // Copies, so that stores cannot alias them.
+  const PackedPlan plan = given_plan;
+  std::int16_t *const base = run.side[0], *const leg = run.side[1], *const other_leg = run.side[2];
+  const std::int16_t* const tripled_data = run.tripled_data;
+  std::int16_t* const residuals = run.residuals;
+  const float* const radius = run.radius;
+  const int count = run.count;
+
+  const float reach_per_radius = plan.stiffness * (1 << 15);
+  const Floats same_reach = all(reach_per_radius * radius[0]);
+  Floats change{};
+  in_vector_groups<4, kShortLanes>(count, [&]<int Vectors>(int start) {
+    Shorts misfit[Vectors], first[Vectors], second[Vectors], most_added[Vectors], scale[Vectors];
+    Wide reach[Vectors];
+    unrolled<Vectors>([&](int v) {
+      const int t = start + v * kShortLanes;
+      const Shorts a = load_shorts(leg + t), b = load_shorts(other_leg + t), c = load_shorts(base + t);
+      misfit[v] = saturated_difference(a + b + c, load_shorts(tripled_data + t));
+      first[v] = a - b;
+      second[v] = saturated_difference(a + b - plan.lean * misfit[v], c + c);
+    });
+    unrolled<Vectors>([&](int v) {
+      reach[v] = Weighted ? load_wide(radius + start + v * kShortLanes, reach_per_radius)
+                          : Wide{same_reach, same_reach};
+      most_added[v] = first[v] + plan.kappa_less_two * first[v];
+      scale[v] = shrinkage(saturated_sum(first[v], most_added[v]), second[v], reach[v]);
+    });
+    unrolled<Vectors>([&](int v) {
+      first[v] = first[v] + scale[v] * most_added[v];  // times h
+      scale[v] = shrinkage(first[v], second[v], reach[v]);
+    });
+    unrolled<Vectors>([&](int v) {
+      const int t = start + v * kShortLanes;
+      const Shorts dual = scale[v] * second[v];
+      const auto formed = [&](PackedForm form) { return form.of_misfit * misfit[v] + form.of_second * dual; };
+      const Shorts shared = formed(plan.legs), opposed = scale[v] * (plan.of_first * first[v]);
+      store_shorts(base + t, load_shorts(base + t) - formed(plan.base));
+      store_shorts(leg + t, load_shorts(leg + t) - shared - opposed);
+      store_shorts(other_leg + t, load_shorts(other_leg + t) - shared + opposed);
+      if constexpr (Measures) {
+        const Shorts now = formed(plan.residual);
+        change += paired_squares(first_lanes(now - load_shorts(residuals + t), count - t).lanes);
+        store_shorts(residuals + t, now);
+      }
+    });
+  });
+  return Measures ? sum(change) : 0;
+}
+
+float sweep(const PackedRun& run, const PackedPlan& plan, bool measures) {
+  if (run.weighted) return (measures ? sweep_run<true, true> : sweep_run<true, false>)(run, plan);
+  return (measures ? sweep_run<false, true> : sweep_run<false, false>)(run, plan);
+}
+
+void pack(const float* from, int count, Packing packing, std::int16_t* to) {
+  const float per_step = 1 / packing.step;
+  const auto rounded = [&](int t) {
+    return _mm256_cvtps_epi32((load(from + t) - packing.centre) * per_step);
+  };
+  for (int t = 0; t < count; t += kShortLanes) {
+    const __m256i interleaved = _mm256_packs_epi32(rounded(t), rounded(t + kLanes));
+    store_shorts(to + t, {_mm256_permute4x64_epi64(interleaved, _MM_SHUFFLE(3, 1, 2, 0))});
+  }
+}
+
+void unpack(const std::int16_t* from, int count, Packing packing, float* to) {
+  for (int t = count - kLanes; t >= 0; t -= kLanes) {  // backwards, because the line grows
+    __m128i packed;
+    __builtin_memcpy(&packed, from + t, sizeof packed);
+    store(to + t, packing.centre + packing.step * _mm256_cvtepi32_ps(_mm256_cvtepi16_epi32(packed)));
+  }
+}
+
+}  // namespace
+
+const PackedKernels packed_kernels_avx2{pack, unpack, sweep};
+
+}  // namespace tvdenoise::solvers
+
+#endif

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+
+#include "solvers/splitting/kernels.hpp"
+
+// An opening sweep of one channel on 16-bit integers; see packed_waves.hpp. Like kernels.hpp, plain data
+// only.
+
+namespace tvdenoise::solvers {
+
+/// The integer n stands for centre + n step.
+struct Packing {
+  float centre;
+  float step;
+};
+
+/// A factor between -1 and 1, in units of 2^-15.
+using Fraction = std::int16_t;
+
+/// A TurnForm, for a dual vector that has been multiplied by the stiffness.
+struct PackedForm {
+  Fraction of_misfit;
+  Fraction of_second;
+};
+
+/// A TurnPlan for packed waves.
+struct PackedPlan {
+  float stiffness;  ///< Over the packing's step.
+  Fraction kappa_less_two;
+  Fraction lean;
+  Fraction of_first;
+  PackedForm base;
+  PackedForm legs;
+  PackedForm residual;
+};
+
+/// A row's lower or upper triangles. The integers lie in arrays of floats, so only memcpy may touch them.
+struct PackedRun {
+  int count;  ///< Without the padding, which the kernels may read and write.
+  std::int16_t* side[3];
+  const std::int16_t* tripled_data;
+  std::int16_t* residuals;
+  const float* radius;
+  bool weighted;  ///< Otherwise all radii are the same.
+};
+
+struct PackedKernels {
+  /// Rounds `count` floats, a multiple of kRunPadding. `to` may start where `from` does.
+  void (*pack)(const float* from, int count, Packing packing, std::int16_t* to);
+  /// Likewise.
+  void (*unpack)(const std::int16_t* from, int count, Packing packing, float* to);
+  /// Turns the waves in place. If it measures, it returns the sum of the residuals' squared changes.
+  float (*sweep)(const PackedRun& run, const PackedPlan& plan, bool measures);
+};
+
+/// Only AVX2 has them. SSE2 lacks the rounding product, and AVX-512 takes as many floats at once.
+extern const PackedKernels packed_kernels_avx2;
+
+}  // namespace tvdenoise::solvers

@@ -1,0 +1,133 @@
+#include "solvers/splitting/pixel/packed_waves.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <limits>
+
+#include "runtime/instruction_set.hpp"
+
+namespace tvdenoise::solvers {
+namespace {
+
+const PackedKernels* packed_kernels() {
+#ifdef __x86_64__
+  if (runtime::instruction_set() == runtime::InstructionSet::avx2) return &packed_kernels_avx2;
+#endif
+  return nullptr;
+}
+
+std::int16_t* packed(float* line) {
+  return reinterpret_cast<std::int16_t*>(line);
+}
+
+Fraction fraction(float factor) {
+  return static_cast<Fraction>(std::lround(factor * (1 << 15)));
+}
+
+}  // namespace
+
+std::optional<PackedWaves> PackedWaves::where_harmless(PixelGrid& grid, SideSteps impedance,
+                                                       double tolerance) {
+  // The rounding of twelve sweeps moves the pixels by about half a step RMS.
+  constexpr double kLeastStepsInTolerance = 8;
+  constexpr double kLeastStepsInFullFlux = 64;  // the certificate reads the fluxes from the waves
+  // The largest numbers are the differences of a triangle's waves. Under a strong fidelity its slopes swing
+  // freely, up to 5.9 spans of the data on checkerboards. Under a weak one they hold 4.4 full fluxes.
+  constexpr double kRoomPerSpan = 6;
+  constexpr double kRoomPerFullFlux = 6;
+
+  const Model& model = grid.model();
+  const PackedKernels* kernels = packed_kernels();
+  if (kernels == nullptr || model.channels != 1) return std::nullopt;
+  const double full_flux = impedance.leg * kRadiusPerLeg;  // as a wave, for a weight of 1
+  const auto [least, most] = grid.data_range;
+  // The whole image spans about 1, and a blank strip of it feels the rest through the inflow.
+  const double span = std::max(1.0F, most - least);
+  const double room = kRoomPerSpan * span + kRoomPerFullFlux * full_flux * model.heaviest_weight;
+  const double step = room / std::numeric_limits<std::int16_t>::max();
+  const bool harmless = step <= tolerance / kLeastStepsInTolerance &&
+                        step <= full_flux * model.mean_weight / kLeastStepsInFullFlux;
+  if (!harmless) return std::nullopt;
+  return PackedWaves(*kernels, grid, {(least + most) / 2, static_cast<float>(step)});
+}
+
+float* PackedWaves::line(PixelGrid::Side side, int y) const {
+  return grid_->sides(PixelGrid::kValues, side, y, 0);
+}
+
+std::int16_t* PackedWaves::tripled_data(int y) const {
+  return packed(line(PixelGrid::kDiagonal, y)) + length_;
+}
+
+std::int16_t* PackedWaves::residuals(int y) const {
+  return packed(line(PixelGrid::kLeft, y)) + length_;
+}
+
+template <class Visit>
+void PackedWaves::for_each_line(int y, Visit visit) const {
+  visit(line(PixelGrid::kDiagonal, y));
+  visit(line(PixelGrid::kLeft, y));
+  visit(line(PixelGrid::kTop, y + 1));
+  if (y == 0) visit(line(PixelGrid::kTop, 0));
+}
+
+void PackedWaves::pack(int y) const {
+  for_each_line(y, [&](float* waves) { kernels_->pack(waves, length_, packing_, packed(waves)); });
+  kernels_->pack(grid_->data(y, 0), length_, {packing_.centre, packing_.step / 3}, tripled_data(y));
+}
+
+void PackedWaves::unpack(int y) const {
+  for_each_line(y, [&](float* waves) { kernels_->unpack(packed(waves), length_, packing_, waves); });
+}
+
+void PackedWaves::unpack_residuals(int y, float* to) const {
+  kernels_->unpack(residuals(y), length_, {0, packing_.step}, to);
+}
+
+// Whatever the fidelity, pixel impedances keep these factors below 0.8, and kappa within 0.3 of 2.
+PackedPlan PackedWaves::packed_plan(const TurnPlan& plan) const {
+  const TurnPlan::Channel& channel = plan.channel[0];
+  const auto form = [&](TurnForm of) {
+    return PackedForm{fraction(of.of_misfit), fraction(of.of_second * plan.per_stiffness)};
+  };
+  return {.stiffness = plan.stiffness / packing_.step,
+          .kappa_less_two = fraction(plan.kappa - 2),
+          .lean = fraction(channel.lean),
+          .of_first = fraction(channel.drop.of_first * plan.per_stiffness),
+          .base = form(channel.drop.base),
+          .legs = form(channel.drop.legs),
+          .residual = form(channel.residual)};
+}
+
+PackedRun PackedWaves::run(int y, Half half) const {
+  const bool lower = half == Half::lower;
+  return {grid_->columns(),
+          {packed(line(PixelGrid::kDiagonal, y)), packed(line(PixelGrid::kLeft, y)) + (lower ? 0 : 1),
+           packed(line(PixelGrid::kTop, lower ? y + 1 : y))},
+          tripled_data(y),
+          residuals(y),
+          grid_->radius(y),
+          grid_->weighted()};
+}
+
+void PackedWaves::take_lower_turns(int y, const PackedPlan& plan, float impedance) const {
+  std::int16_t* const right = packed(line(PixelGrid::kLeft, y)) + grid_->columns();
+  std::int16_t kept = 0;  // which the padding overwrites
+  std::memcpy(&kept, right, sizeof kept);
+  kernels_->sweep(run(y, Half::lower), plan, false);
+  std::memcpy(right, &kept, sizeof kept);
+  if (y > 0) return;
+  float* const top = line(PixelGrid::kTop, 0);
+  kernels_->unpack(packed(top), length_, packing_, top);
+  grid_->answer_at_top(PixelGrid::kValues, impedance);
+  kernels_->pack(top, length_, packing_, packed(top));
+}
+
+float PackedWaves::take_upper_turns(int y, const PackedPlan& plan, Measure measure) const {
+  const float squares = kernels_->sweep(run(y, Half::upper), plan, measure != Measure::none);
+  const TriangleRun triangles = grid_->run(y);
+  return squares * packing_.step * packing_.step * triangles.share[0] * triangles.area;
+}
+
+}  // namespace tvdenoise::solvers

@@ -1,0 +1,131 @@
+#include "solvers/splitting/pixel/packed_waves.hpp"
+
+#include <doctest/doctest.h>
+
+#include "solvers/splitting/pixel/pixel_levels.hpp"
+#include "solvers/splitting/pixel/pixel_solver.hpp"
+#include "solvers/splitting/pixel/pixel_sweeps.hpp"
+#include "solvers/splitting/steps.hpp"
+#include "support/instruction_sets.hpp"
+#include "support/noisy_planes.hpp"
+
+namespace tvdenoise::solvers {
+namespace {
+
+constexpr double kLevel = 1.0 / 255;
+
+/// Each pixel at one end of the range or the other, which drives the integers as high as they go; or blank,
+/// so that only the inflow does.
+cv::Mat harsh_pattern(cv::Size size, cv::RNG& random) {
+  const int kind = random.uniform(0, 5);
+  const int width = random.uniform(1, 4);
+  const float offset = random.uniform(-2.0F, 2.0F);
+  cv::Mat_<float> plane(size);
+  for (int y = 0; y < size.height; ++y) {
+    for (int x = 0; x < size.width; ++x) {
+      const std::array bright{(x / width + y / width) % 2 == 0, (x + y) / width % 2 == 0,
+                              random.uniform(0, 2) == 0, random.uniform(0, 30) == 0, false};
+      plane(y, x) = offset + (bright[kind] ? 1.0F : 0.0F);
+    }
+  }
+  return std::move(plane);
+}
+
+/// The pixels after exactly so many sweeps from the data. The tolerance only decides whether they are packed.
+cv::Mat swept_pixels(PixelSolver solver, double tolerance, int sweeps) {
+  PixelGrid& grid = solver.grid();
+  PixelSweeper sweeper(grid);
+  REQUIRE(sweeper.sweep([&](int y, SideSteps) { start_from_data(grid, y); }, {tolerance, sweeps, {}})
+              .iterations == sweeps);
+  sweeper.settle(sweeps);
+  return solver.pixel_means(grid.rows()).front();
+}
+
+double packing_error(const PixelSolver& solver, int sweeps) {
+  return cv::norm(swept_pixels(solver, kLevel, sweeps), swept_pixels(solver, 0, sweeps), cv::NORM_INF);
+}
+
+}  // namespace
+
+TEST_CASE("packed sweeps follow those in floats, for any width, weights, inflow and contrast") {
+  test::for_each_instruction_set([](runtime::InstructionSet set) {
+    cv::RNG random(3);
+    int rounded = 0;
+    constexpr int kTrials = 120;
+    for (int trial = 0; trial < kTrials; ++trial) {
+      CAPTURE(trial);
+      const cv::Size size(1 + trial, random.uniform(1, 24));
+      const Model model{std::exp(random.uniform(std::log(4.0), std::log(300.0)))};
+      const int sweeps = random.uniform(1, 9);
+      const cv::Mat data = harsh_pattern(size, random);
+      cv::Mat weights(trial % 2 == 0 ? cv::Size() : size, CV_32F);
+      if (!weights.empty()) random.fill(weights, cv::RNG::UNIFORM, 0.05, random.uniform(0.4, 2.0));
+      Seam above{std::vector<float>(size.width), std::vector<float>(size.width)};
+      for (float& flux : above.fluxes) flux = random.uniform(-0.5F, 0.5F);
+
+      const double distance = packing_error({{data}, weights, model, above}, sweeps);
+      CHECK(distance < 0.25 * kLevel);
+      rounded += static_cast<int>(distance > 0);
+    }
+    CHECK((set == runtime::InstructionSet::avx2 ? rounded > 0.8 * kTrials : rounded == 0));
+  });
+}
+
+TEST_CASE("the integers have room for the slopes that swing under a strong fidelity") {
+  test::for_each_instruction_set([](runtime::InstructionSet /*set*/) {
+    cv::RNG random(4);
+    cv::Mat weights(24, 32, CV_32F);
+    for (int trial = 0; trial < 30; ++trial) {
+      random.fill(weights, cv::RNG::UNIFORM, 0.05, 4);
+      CHECK(packing_error({{harsh_pattern(weights.size(), random)}, weights, {150}}, 12) < 0.25 * kLevel);
+    }
+  });
+}
+
+TEST_CASE("a solve stops as late, and certifies as much, whether it ends packed or goes on in floats") {
+  const cv::Size size(75, 60);
+  const cv::Mat data = test::fallen_leaves(size, 12, 1) + test::white_noise(size, 0.1, 1);
+  for (const double alpha : {30.0, 10.0, 5.0, 3.0}) {
+    CAPTURE(alpha);
+    cv::Mat scalar_pixels;
+    int scalar_sweeps = 0;
+    double scalar_bound = 0;
+    test::for_each_instruction_set([&](runtime::InstructionSet set) {
+      PixelSolver solver({data}, {}, {alpha});
+      const int sweeps = solver.solve({0.75 * kLevel, 100, {}}).iterations;
+      const double bound = solver.certify(size.height).distance_bound(alpha);
+      const cv::Mat pixels = solver.pixel_means(size.height).front();
+      if (set == runtime::InstructionSet::scalar) {
+        std::tie(scalar_pixels, scalar_sweeps, scalar_bound) = std::tie(pixels, sweeps, bound);
+        return;
+      }
+      CHECK(std::abs(sweeps - scalar_sweeps) <= 1);
+      CHECK(test::rms_distance(pixels, scalar_pixels) < 0.1 * kLevel);
+      CHECK(bound / scalar_bound == doctest::Approx(1).epsilon(0.1));
+      CHECK(std::abs(cv::mean(pixels - data)[0]) <
+            std::abs(cv::mean(scalar_pixels - data)[0]) + 0.01 * kLevel);
+    });
+    if (alpha == 30) CHECK(is_opening_sweep(scalar_sweeps));
+    if (alpha == 3) CHECK_FALSE(is_opening_sweep(scalar_sweeps - 2));
+  }
+}
+
+TEST_CASE("waves stay floats where 16 bits would not do") {
+  const cv::Mat data = test::fallen_leaves({20, 20}, 6, 1);
+  test::for_each_instruction_set([&](runtime::InstructionSet set) {
+    const auto packs = [](const std::vector<cv::Mat>& planes, float impedance, double tolerance) {
+      PixelSolver solver(planes, {}, {10, static_cast<int>(planes.size())});
+      return PackedWaves::where_harmless(solver.grid(), {impedance, impedance}, tolerance).has_value();
+    };
+    CHECK(packs({data}, 0.1F, kLevel / 2) == (set == runtime::InstructionSet::avx2));
+    CHECK_FALSE(packs({data}, 0.1F, kLevel / 10));
+    CHECK_FALSE(packs({data}, 0.001F, kLevel / 2));
+    CHECK_FALSE(packs({data}, 10, kLevel / 2));
+    CHECK_FALSE(packs({data, data, data}, 0.1F, kLevel / 2));
+    cv::Mat with_hot_pixel = data.clone();
+    with_hot_pixel.at<float>(19, 19) = 50;
+    CHECK_FALSE(packs({with_hot_pixel}, 0.1F, kLevel / 2));
+  });
+}
+
+}  // namespace tvdenoise::solvers
