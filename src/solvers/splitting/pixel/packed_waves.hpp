@@ -7,7 +7,7 @@
 
 namespace tvdenoise::solvers {
 
-/// A grey grid's waves as 16-bit integers, on which an opening sweep takes under three quarters of the time.
+/// A grey grid's waves as 16-bit integers, on which an opening sweep takes about three quarters of the time.
 ///
 /// They take no memory of their own. Each line of waves shrinks into its first half, and the second halves of
 /// a row's diagonals and lefts hold its data and its residuals. As in pixel_levels.hpp, row y means the sides
