@@ -20,15 +20,15 @@ cv::Mat harsh_pattern(cv::Size size, cv::RNG& random) {
   const int kind = random.uniform(0, 5);
   const int width = random.uniform(1, 4);
   const float offset = random.uniform(-2.0F, 2.0F);
-  cv::Mat_<float> plane(size);
+  cv::Mat plane(size, CV_32F);
   for (int y = 0; y < size.height; ++y) {
     for (int x = 0; x < size.width; ++x) {
       const std::array bright{(x / width + y / width) % 2 == 0, (x + y) / width % 2 == 0,
                               random.uniform(0, 2) == 0, random.uniform(0, 30) == 0, false};
-      plane(y, x) = offset + (bright[kind] ? 1.0F : 0.0F);
+      plane.at<float>(y, x) = offset + (bright[kind] ? 1.0F : 0.0F);
     }
   }
-  return std::move(plane);
+  return plane;
 }
 
 /// The pixels after exactly so many sweeps from the data. The tolerance only decides whether they are packed.
