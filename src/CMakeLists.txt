@@ -11,7 +11,8 @@ add_library(tvdenoise STATIC ${library_sources})
 add_library(tvdenoise::tvdenoise ALIAS tvdenoise)
 set_target_properties(tvdenoise PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD_MODE GROUP)
 target_compile_features(tvdenoise PUBLIC cxx_std_20)
-target_compile_options(tvdenoise PRIVATE -fno-math-errno -fno-trapping-math)
+# Position-independent code is otherwise never inlined, in case another library should replace a function.
+target_compile_options(tvdenoise PRIVATE -fno-math-errno -fno-trapping-math -fno-semantic-interposition)
 target_include_directories(tvdenoise PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE .)
 # Eigen is headers only, so users of the installed library do not need it.
 target_link_libraries(tvdenoise PUBLIC OpenCVModules::core
