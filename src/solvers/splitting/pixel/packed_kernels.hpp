@@ -17,8 +17,9 @@ struct Packing {
 
 /// A factor between -1 and 1, in units of 2^-15.
 using Fraction = std::int16_t;
+constexpr Fraction kAlmostOne = INT16_MAX;
 
-/// A TurnForm, for a dual vector that has been multiplied by the stiffness.
+/// A TurnForm, for a dual vector that has been multiplied by minus the stiffness.
 struct PackedForm {
   Fraction of_misfit;
   Fraction of_second;
@@ -26,10 +27,10 @@ struct PackedForm {
 
 /// A TurnPlan for packed waves.
 struct PackedPlan {
-  float stiffness;  ///< Over the packing's step.
-  Fraction kappa_less_two;
+  float reach_per_radius;  ///< 2 Z, over the packing's step.
+  Fraction per_kappa;
   Fraction lean;
-  Fraction of_first;
+  Fraction of_first;  ///< Over 2 Z.
   PackedForm base;
   PackedForm legs;
   PackedForm residual;
@@ -40,7 +41,7 @@ struct PackedRun {
   int count;  ///< Without the padding, which the kernels may read and write.
   std::int16_t* side[3];
   const std::int16_t* tripled_data;
-  std::int16_t* residuals;
+  Fraction* tilts;  ///< Each triangle's h / kappa, from its last turn; see kernels/turn.hpp.
   const float* radius;
   bool weighted;  ///< Otherwise all radii are the same.
 };
@@ -50,8 +51,9 @@ struct PackedKernels {
   void (*pack)(const float* from, int count, Packing packing, std::int16_t* to);
   /// Likewise.
   void (*unpack)(const std::int16_t* from, int count, Packing packing, float* to);
-  /// Turns the waves in place. If it measures, it returns the sum of the residuals' squared changes.
-  float (*sweep)(const PackedRun& run, const PackedPlan& plan, bool measures);
+  /// Turns the waves in place. Unless `residuals` is null, it renews them, and returns the sum of their
+  /// squared changes.
+  float (*sweep)(const PackedRun& run, const PackedPlan& plan, std::int16_t* residuals);
 };
 
 /// Only AVX2 has them. SSE2 lacks the rounding product, and AVX-512 takes as many floats at once.

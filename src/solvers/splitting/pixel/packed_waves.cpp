@@ -22,7 +22,7 @@ std::int16_t* packed(float* line) {
 }
 
 Fraction fraction(float factor) {
-  return static_cast<Fraction>(std::lround(factor * (1 << 15)));
+  return static_cast<Fraction>(std::min<long>(std::lround(factor * (1 << 15)), kAlmostOne));
 }
 
 }  // namespace
@@ -52,6 +52,13 @@ std::optional<PackedWaves> PackedWaves::where_harmless(PixelGrid& grid, SideStep
   return PackedWaves(*kernels, grid, {(least + most) / 2, static_cast<float>(step)});
 }
 
+PackedWaves::PackedWaves(const PackedKernels& kernels, PixelGrid& grid, Packing packing)
+    : kernels_(&kernels),
+      grid_(&grid),
+      packing_(packing),
+      length_(static_cast<int>(grid.stride())),
+      change_per_square_(packing.step * packing.step * grid.run(0).share[0] * grid.run(0).area) {}
+
 float* PackedWaves::line(PixelGrid::Side side, int y) const {
   return grid_->sides(PixelGrid::kValues, side, y, 0);
 }
@@ -60,8 +67,8 @@ std::int16_t* PackedWaves::tripled_data(int y) const {
   return packed(line(PixelGrid::kDiagonal, y)) + length_;
 }
 
-std::int16_t* PackedWaves::residuals(int y) const {
-  return packed(line(PixelGrid::kLeft, y)) + length_;
+Fraction* PackedWaves::tilts(int y, Half half) const {
+  return packed(half == Half::lower ? line(PixelGrid::kTop, y + 1) : line(PixelGrid::kLeft, y)) + length_;
 }
 
 template <class Visit>
@@ -75,26 +82,31 @@ void PackedWaves::for_each_line(int y, Visit visit) const {
 void PackedWaves::pack(int y) const {
   for_each_line(y, [&](float* waves) { kernels_->pack(waves, length_, packing_, packed(waves)); });
   kernels_->pack(grid_->data(y, 0), length_, {packing_.centre, packing_.step / 3}, tripled_data(y));
+  // All but 1, as in a flat region, which most of a coarse solution is.
+  for (const Half half : {Half::lower, Half::upper})
+    std::memset(tilts(y, half), kAlmostOne >> 8, length_ * sizeof(Fraction));
 }
 
 void PackedWaves::unpack(int y) const {
   for_each_line(y, [&](float* waves) { kernels_->unpack(packed(waves), length_, packing_, waves); });
 }
 
-void PackedWaves::unpack_residuals(int y, float* to) const {
-  kernels_->unpack(residuals(y), length_, {0, packing_.step}, to);
+void PackedWaves::unpack_residuals(float* residuals) const {
+  kernels_->unpack(packed(residuals), length_, {0, packing_.step}, residuals);
 }
 
-// Whatever the fidelity, pixel impedances keep these factors below 0.8, and kappa within 0.3 of 2.
+// Whatever the fidelity, pixel impedances keep the forms' factors below 0.8. That of the first dual component
+// is at most 1, because the impedances never rise.
 PackedPlan PackedWaves::packed_plan(const TurnPlan& plan) const {
   const TurnPlan::Channel& channel = plan.channel[0];
   const auto form = [&](TurnForm of) {
-    return PackedForm{fraction(of.of_misfit), fraction(of.of_second * plan.per_stiffness)};
+    return PackedForm{fraction(of.of_misfit), fraction(-of.of_second * plan.per_stiffness)};
   };
-  return {.stiffness = plan.stiffness / packing_.step,
-          .kappa_less_two = fraction(plan.kappa - 2),
+  const float first_stiffness = 2 * plan.impedance.leg;
+  return {.reach_per_radius = first_stiffness / packing_.step,
+          .per_kappa = fraction(1 / plan.kappa),
           .lean = fraction(channel.lean),
-          .of_first = fraction(channel.drop.of_first * plan.per_stiffness),
+          .of_first = fraction(channel.drop.of_first / first_stiffness),
           .base = form(channel.drop.base),
           .legs = form(channel.drop.legs),
           .residual = form(channel.residual)};
@@ -106,7 +118,7 @@ PackedRun PackedWaves::run(int y, Half half) const {
           {packed(line(PixelGrid::kDiagonal, y)), packed(line(PixelGrid::kLeft, y)) + (lower ? 0 : 1),
            packed(line(PixelGrid::kTop, lower ? y + 1 : y))},
           tripled_data(y),
-          residuals(y),
+          tilts(y, half),
           grid_->radius(y),
           grid_->weighted()};
 }
@@ -115,7 +127,7 @@ void PackedWaves::take_lower_turns(int y, const PackedPlan& plan, float impedanc
   std::int16_t* const right = packed(line(PixelGrid::kLeft, y)) + grid_->columns();
   std::int16_t kept = 0;  // which the padding overwrites
   std::memcpy(&kept, right, sizeof kept);
-  kernels_->sweep(run(y, Half::lower), plan, false);
+  kernels_->sweep(run(y, Half::lower), plan, nullptr);
   std::memcpy(right, &kept, sizeof kept);
   if (y > 0) return;
   float* const top = line(PixelGrid::kTop, 0);
@@ -124,10 +136,9 @@ void PackedWaves::take_lower_turns(int y, const PackedPlan& plan, float impedanc
   kernels_->pack(top, length_, packing_, packed(top));
 }
 
-float PackedWaves::take_upper_turns(int y, const PackedPlan& plan, Measure measure) const {
-  const float squares = kernels_->sweep(run(y, Half::upper), plan, measure != Measure::none);
-  const TriangleRun triangles = grid_->run(y);
-  return squares * packing_.step * packing_.step * triangles.share[0] * triangles.area;
+float PackedWaves::take_upper_turns(int y, const PackedPlan& plan, Residuals residuals) const {
+  std::int16_t* const measured = residuals.measure == Measure::none ? nullptr : packed(residuals.values);
+  return kernels_->sweep(run(y, Half::upper), plan, measured) * change_per_square_;
 }
 
 }  // namespace tvdenoise::solvers

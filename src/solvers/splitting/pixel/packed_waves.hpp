@@ -7,10 +7,10 @@
 
 namespace tvdenoise::solvers {
 
-/// A grey grid's waves as 16-bit integers, on which an opening sweep takes about three quarters of the time.
+/// A grey grid's waves as 16-bit integers, on which an opening sweep takes about 60% of the instructions.
 ///
 /// They take no memory of their own. Each line of waves shrinks into its first half, and the second halves of
-/// a row's diagonals and lefts hold its data and its residuals. As in pixel_levels.hpp, row y means the sides
+/// a row's lines hold its data and its triangles' tilts. As in pixel_levels.hpp, row y means the sides
 /// of its lower triangles, and for row 0 also those on top.
 class PackedWaves {
  public:
@@ -20,30 +20,30 @@ class PackedWaves {
 
   void pack(int y) const;
   void unpack(int y) const;
-  /// What the last measuring turns left. Unpacking the row overwrites it.
-  void unpack_residuals(int y, float* residuals) const;
+  /// Widens in place what the last measuring turns of a row left.
+  void unpack_residuals(float* residuals) const;
 
   [[nodiscard]] PackedPlan packed_plan(const TurnPlan& plan) const;
   /// The top border answers too, with the impedance of its legs.
   void take_lower_turns(int y, const PackedPlan& plan, float impedance) const;
   /// Returns what Kernels::sweep does.
-  [[nodiscard]] float take_upper_turns(int y, const PackedPlan& plan, Measure measure) const;
+  [[nodiscard]] float take_upper_turns(int y, const PackedPlan& plan, Residuals residuals) const;
 
  private:
-  PackedWaves(const PackedKernels& kernels, PixelGrid& grid, Packing packing)
-      : kernels_(&kernels), grid_(&grid), packing_(packing), length_(static_cast<int>(grid.stride())) {}
+  PackedWaves(const PackedKernels& kernels, PixelGrid& grid, Packing packing);
 
   template <class Visit>
   void for_each_line(int y, Visit visit) const;
   [[nodiscard]] float* line(PixelGrid::Side side, int y) const;
   [[nodiscard]] std::int16_t* tripled_data(int y) const;
-  [[nodiscard]] std::int16_t* residuals(int y) const;
+  [[nodiscard]] Fraction* tilts(int y, Half half) const;
   [[nodiscard]] PackedRun run(int y, Half half) const;
 
   const PackedKernels* kernels_;
   PixelGrid* grid_;
   Packing packing_;
   int length_;
+  float change_per_square_;
 };
 
 }  // namespace tvdenoise::solvers

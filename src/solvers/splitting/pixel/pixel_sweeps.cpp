@@ -6,8 +6,8 @@
 #include <numeric>
 #include <utility>
 
+#include "solvers/splitting/pixel/pixel_plans.hpp"
 #include "solvers/splitting/steps.hpp"
-#include "solvers/splitting/turn_plan.hpp"
 
 // Each side joins a lower and an upper triangle, so the functional is a sum of two parts that each fall apart
 // into single triangles. This is Peaceman-Rachford splitting between the two. A side on the border lacks one
@@ -17,34 +17,9 @@
 namespace tvdenoise::solvers {
 namespace {
 
-SideSteps pixel_impedances(const Model& model, int sweep) {
-  // With less, the two stiffnesses of a turn are closer; with much less, news is slow to cross a pixel.
-  constexpr float kBasePerLeg = 0.6F;
-  const float leg =
-      step_scale(model, sweep) * initial_impedance(static_cast<float>(model.weakest_alpha()), 1);
-  return {kBasePerLeg * leg, leg};
-}
-
 /// A damped sweep needs the old waves, so the lower triangles then send theirs to the other layer.
 PixelGrid::Layer middle_layer(const TurnPlan& plan) {
   return plan.opening ? PixelGrid::kValues : PixelGrid::kFluxes;
-}
-
-TurnPlan lower_plan(PixelGrid& grid, int sweep) {
-  return plan_turns(grid.run(0), pixel_impedances(grid.model(), sweep), is_opening_sweep(sweep));
-}
-
-TurnPlan upper_plan(PixelGrid& grid, int sweep) {
-  const SideSteps now = pixel_impedances(grid.model(), sweep);
-  const float onward = 1 + pixel_impedances(grid.model(), sweep + 1).leg / now.leg;
-  if (is_opening_sweep(sweep))
-    return plan_turns(grid.run(0), now, {onward * now.base, onward * now.leg}, true);
-  // What is kept came with the old impedance.
-  const float keep = kDamping * onward / 2;
-  const float trip = onward * (1 - kDamping) / (1 - keep);
-  TurnPlan plan = plan_turns(grid.run(0), now, {trip * now.base, trip * now.leg}, false);
-  std::ranges::fill(plan.keep, keep);
-  return plan;
 }
 
 /// The lower triangles of row y, and the top and right borders, send their waves to the given layer.
@@ -92,7 +67,8 @@ void PixelSweeper::advance_packed(const RowStart& start, int first_sweep, int sw
   wavefront(grid_.rows(), grid_.columns(), sweeps, [&](int sweep, int y, Half half) {
     const auto& [impedance, lower, upper] = plans[sweep];
     if (half == Half::upper) {
-      changes_[y] = packed_->take_upper_turns(y, upper, sweep == sweeps - 1 ? measure : Measure::none);
+      changes_[y] =
+          packed_->take_upper_turns(y, upper, {sweep == sweeps - 1 ? measure : Measure::none, residuals(y)});
       return;
     }
     if (first_sweep + sweep == 0) {
@@ -107,23 +83,20 @@ void PixelSweeper::advance_floats(const RowStart& start, int first_sweep, int sw
   std::vector<std::pair<TurnPlan, TurnPlan>> plans;
   for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep)
     plans.emplace_back(lower_plan(grid_, sweep), upper_plan(grid_, sweep));
-  const std::size_t row_length = grid_.stride() * grid_.model().channels;
-  residuals_.resize(row_length * grid_.rows());
   if (!plans.back().first.opening) grid_.make_room_for_fluxes();
   const Kernels& kernel = kernels();
   wavefront(grid_.rows(), grid_.columns(), sweeps, [&](int sweep, int y, Half half) {
     const auto& [lower, upper] = plans[sweep];
-    float* const residuals = &residuals_[y * row_length];
     if (half == Half::upper) {
       changes_[y] = kernel.sweep(grid_.run(y), grid_.side_run(middle_layer(upper), y, half),
                                  grid_.side_run(PixelGrid::kValues, y, half), upper,
-                                 {sweep == sweeps - 1 ? measure : Measure::none, residuals});
+                                 {sweep == sweeps - 1 ? measure : Measure::none, residuals(y)});
       return;
     }
     if (first_sweep + sweep == 0) {
       start(y, lower.impedance);
     } else if (sweep == 0 && packed_) {
-      packed_->unpack_residuals(y, residuals);
+      packed_->unpack_residuals(residuals(y));
       packed_->unpack(y);
     }
     take_lower_turns(kernel, grid_, y, lower, middle_layer(lower));
@@ -137,6 +110,7 @@ SolveOutcome PixelSweeper::sweep(const RowStart& start, const SweepRule& rule) {
     grid_.pad_sides(PixelGrid::kValues, y);
     start(y, impedance);
   };
+  residuals_.resize(residual_row_length() * grid_.rows());
   packed_ = PackedWaves::where_harmless(grid_, pixel_impedances(grid_.model(), 0), rule.tolerance);
   const SolveOutcome outcome =
       iterate(grid_.model(), rule, [&](int first_sweep, int sweeps, Measure measure) {

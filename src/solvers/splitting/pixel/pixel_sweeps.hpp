@@ -23,6 +23,9 @@ class PixelSweeper {
   void settle(int sweeps);
 
  private:
+  [[nodiscard]] std::size_t residual_row_length() const { return grid_.stride() * grid_.model().channels; }
+  float* residuals(int y) { return &residuals_[y * residual_row_length()]; }
+
   // See Advance. They leave the change of each row's upper triangles.
   void advance_packed(const RowStart& start, int first_sweep, int sweeps, Measure measure);
   void advance_floats(const RowStart& start, int first_sweep, int sweeps, Measure measure);

@@ -3,6 +3,7 @@
 #include <doctest/doctest.h>
 
 #include "solvers/splitting/pixel/pixel_levels.hpp"
+#include "solvers/splitting/pixel/pixel_plans.hpp"
 #include "solvers/splitting/pixel/pixel_solver.hpp"
 #include "solvers/splitting/pixel/pixel_sweeps.hpp"
 #include "solvers/splitting/steps.hpp"
@@ -41,13 +42,61 @@ cv::Mat swept_pixels(PixelSolver solver, double tolerance, int sweeps) {
   return solver.pixel_means(grid.rows()).front();
 }
 
+/// The turn of kernels/turn.hpp in doubles, with the triangle's h from its last turn.
+void take_plain_turn(const TurnPlan& plan, const TriangleRun& run, const SideRun& sides, int x, double& h) {
+  const TurnPlan::Channel& channel = plan.channel[0];
+  const double base = sides.side[0][x], leg = sides.side[1][x], other_leg = sides.side[2][x];
+  const double misfit = base + leg + other_leg - 3.0 * run.data[x];
+  const double first = h * (leg - other_leg);
+  const double second = leg + other_leg - 2 * base - channel.lean * misfit;
+  const double scale = std::min(1.0 / plan.stiffness, run.radius[x] / std::hypot(first, second));
+  const auto drop = [&](TurnForm form) { return form.of_misfit * misfit + form.of_second * scale * second; };
+  const double opposed = channel.drop.of_first * scale * first;
+  sides.side[0][x] = static_cast<float>(base - drop(channel.drop.base));
+  sides.side[1][x] = static_cast<float>(leg - drop(channel.drop.legs) - opposed);
+  sides.side[2][x] = static_cast<float>(other_leg - drop(channel.drop.legs) + opposed);
+  h = 1 + (plan.kappa - 1) * (scale * h * 2 * plan.impedance.leg);
+}
+
+/// What packed sweeps would give without their rounding.
+cv::Mat unrounded_pixels(PixelSolver solver, int sweeps) {
+  PixelGrid& grid = solver.grid();
+  for (int y = 0; y < grid.rows(); ++y) {
+    grid.pad_sides(PixelGrid::kValues, y);
+    start_from_data(grid, y);
+  }
+  cv::Mat_<double> h(2 * grid.rows(), grid.columns(), lower_plan(grid, 0).kappa);
+  for (int sweep = 0; sweep < sweeps; ++sweep) {
+    for (const Half half : {Half::lower, Half::upper}) {
+      const bool lower = half == Half::lower;
+      const TurnPlan plan = (lower ? lower_plan : upper_plan)(grid, sweep);
+      for (int y = 0; y < grid.rows(); ++y) {
+        for (int x = 0; x < grid.columns(); ++x)
+          take_plain_turn(plan, grid.run(y), grid.side_run(PixelGrid::kValues, y, half), x,
+                          h(2 * y + (lower ? 0 : 1), x));
+      }
+      if (lower) grid.answer_at_top(PixelGrid::kValues, plan.impedance.leg);
+    }
+  }
+  PixelSweeper(grid).settle(sweeps);
+  return solver.pixel_means(grid.rows()).front();
+}
+
+bool is_packed(PixelSolver solver, double tolerance) {
+  PixelGrid& grid = solver.grid();
+  return PackedWaves::where_harmless(grid, pixel_impedances(grid.model(), 0), tolerance).has_value();
+}
+
+/// A solve that is not packed must not depend on the tolerance.
 double packing_error(const PixelSolver& solver, int sweeps) {
-  return cv::norm(swept_pixels(solver, kLevel, sweeps), swept_pixels(solver, 0, sweeps), cv::NORM_INF);
+  const cv::Mat expected =
+      is_packed(solver, kLevel) ? unrounded_pixels(solver, sweeps) : swept_pixels(solver, 0, sweeps);
+  return cv::norm(swept_pixels(solver, kLevel, sweeps), expected, cv::NORM_INF);
 }
 
 }  // namespace
 
-TEST_CASE("packed sweeps follow those in floats, for any width, weights, inflow and contrast") {
+TEST_CASE("packed sweeps follow those in doubles, for any width, weights, inflow and contrast") {
   test::for_each_instruction_set([](runtime::InstructionSet set) {
     cv::RNG random(3);
     int rounded = 0;
@@ -82,11 +131,14 @@ TEST_CASE("the integers have room for the slopes that swing under a strong fidel
   });
 }
 
-TEST_CASE("a solve stops as late, and certifies as much, whether it ends packed or goes on in floats") {
+TEST_CASE("a solve comes as near, and certifies as much, whether it ends packed or goes on in floats") {
   const cv::Size size(75, 60);
   const cv::Mat data = test::fallen_leaves(size, 12, 1) + test::white_noise(size, 0.1, 1);
   for (const double alpha : {30.0, 10.0, 5.0, 3.0}) {
     CAPTURE(alpha);
+    PixelSolver converged({data}, {}, {alpha});
+    REQUIRE(converged.solve({0.02 * kLevel, 10000, {}}).converged);
+    const cv::Mat exact = converged.pixel_means(size.height).front();
     cv::Mat scalar_pixels;
     int scalar_sweeps = 0;
     double scalar_bound = 0;
@@ -99,9 +151,18 @@ TEST_CASE("a solve stops as late, and certifies as much, whether it ends packed 
         std::tie(scalar_pixels, scalar_sweeps, scalar_bound) = std::tie(pixels, sweeps, bound);
         return;
       }
-      CHECK(std::abs(sweeps - scalar_sweeps) <= 1);
-      CHECK(test::rms_distance(pixels, scalar_pixels) < 0.1 * kLevel);
-      CHECK(bound / scalar_bound == doctest::Approx(1).epsilon(0.1));
+      if (set == runtime::InstructionSet::avx2) {
+        // Packed sweeps take their own way to the same minimiser.
+        CHECK(std::abs(sweeps - scalar_sweeps) <= 2);
+        CHECK(test::rms_distance(pixels, scalar_pixels) < 0.2 * kLevel);
+        CHECK(test::rms_distance(pixels, exact) < 1.2 * test::rms_distance(scalar_pixels, exact));
+        CHECK(bound < 1.1 * scalar_bound);
+        CHECK(cv::norm(pixels, exact) < bound);
+      } else {
+        CHECK(std::abs(sweeps - scalar_sweeps) <= 1);
+        CHECK(test::rms_distance(pixels, scalar_pixels) < 0.1 * kLevel);
+        CHECK(bound / scalar_bound == doctest::Approx(1).epsilon(0.1));
+      }
       CHECK(std::abs(cv::mean(pixels - data)[0]) <
             std::abs(cv::mean(scalar_pixels - data)[0]) + 0.01 * kLevel);
     });

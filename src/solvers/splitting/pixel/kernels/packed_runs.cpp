@@ -1,4 +1,5 @@
-// The turn of kernels/turn.hpp with the rough shrinkage, in fixed point.
+// The turn of kernels/turn.hpp in fixed point. A root is dear here, so h is not estimated by one. It comes
+// from the w of the triangle's last turn, which is exact once the waves stand still.
 
 #if TVDENOISE_LANES == 8
 
@@ -25,12 +26,8 @@ Shorts operator-(Shorts a, Shorts b) {
   return {_mm256_sub_epi16(a.lanes, b.lanes)};
 }
 
-/// For the three sums that can come near the limit. The others have room to spare, and saturating them all
-/// would take a tenth longer.
-Shorts saturated_sum(Shorts a, Shorts b) {
-  return {_mm256_adds_epi16(a.lanes, b.lanes)};
-}
-
+/// For the two differences that can come near the limit. The others have room to spare, and saturating them
+/// all would take a tenth longer.
 Shorts saturated_difference(Shorts a, Shorts b) {
   return {_mm256_subs_epi16(a.lanes, b.lanes)};
 }
@@ -40,8 +37,12 @@ Shorts operator*(Shorts a, Shorts b) {
   return {_mm256_mulhrs_epi16(a.lanes, b.lanes)};
 }
 
+Shorts all_shorts(std::int16_t value) {
+  return {_mm256_set1_epi16(value)};
+}
+
 Shorts operator*(Fraction a, Shorts b) {
-  return Shorts{_mm256_set1_epi16(a)} * b;
+  return all_shorts(a) * b;
 }
 
 Shorts load_shorts(const std::int16_t* from) {
@@ -69,8 +70,9 @@ Wide load_wide(const float* from, float factor) {
   return {factor * _mm256_loadu2_m128(from + 8, from), factor * _mm256_loadu2_m128(from + 12, from + 4)};
 }
 
-/// min(1, reach / |(x, y)|) as Fractions, for a reach in their units. Anything, where x and y are 0.
-Shorts shrinkage(Shorts x, Shorts y, const Wide& reach) {
+/// -min(1, reach / |(x, y)|) as Fractions, for a negative reach in their units. Unlike 1, -1 is a Fraction,
+/// and what an infinite quotient converts to.
+Shorts negative_shrinkage(Shorts x, Shorts y, const Wide& reach) {
   const auto quotient = [](Floats dividend, __m256i pairs) {
     return _mm256_cvttps_epi32(dividend * rough_inverse_root(paired_squares(pairs)));
   };
@@ -86,46 +88,44 @@ Shorts first_lanes(Shorts vector, int count) {
 }
 
 template <bool Weighted, bool Measures>
-[[gnu::flatten]] float sweep_run(const PackedRun& run, const PackedPlan& given_plan) {
+[[gnu::flatten]] float sweep_run(const PackedRun& run, const PackedPlan& given_plan,
+                                 std::int16_t* residuals) {
   // Copies, so that stores cannot alias them.
   const PackedPlan plan = given_plan;
   std::int16_t *const base = run.side[0], *const leg = run.side[1], *const other_leg = run.side[2];
   const std::int16_t* const tripled_data = run.tripled_data;
-  std::int16_t* const residuals = run.residuals;
+  Fraction* const tilts = run.tilts;
   const float* const radius = run.radius;
   const int count = run.count;
 
-  const float reach_per_radius = plan.stiffness * (1 << 15);
+  const float reach_per_radius = -plan.reach_per_radius * (1 << 15);
   const Floats same_reach = all(reach_per_radius * radius[0]);
+  const Shorts least_tilt = all_shorts(plan.per_kappa);
+  const Shorts tilt_range = all_shorts(kAlmostOne) - least_tilt;
   Floats change{};
   in_vector_groups<4, kShortLanes>(count, [&]<int Vectors>(int start) {
-    Shorts misfit[Vectors], first[Vectors], second[Vectors], most_added[Vectors], scale[Vectors];
-    Wide reach[Vectors];
+    Shorts misfit[Vectors], first[Vectors], second[Vectors], minus_scale[Vectors];
     unrolled<Vectors>([&](int v) {
       const int t = start + v * kShortLanes;
       const Shorts a = load_shorts(leg + t), b = load_shorts(other_leg + t), c = load_shorts(base + t);
       misfit[v] = saturated_difference(a + b + c, load_shorts(tripled_data + t));
-      first[v] = a - b;
+      first[v] = load_shorts(tilts + t) * (a - b);
       second[v] = saturated_difference(a + b - plan.lean * misfit[v], c + c);
     });
     unrolled<Vectors>([&](int v) {
-      reach[v] = Weighted ? load_wide(radius + start + v * kShortLanes, reach_per_radius)
-                          : Wide{same_reach, same_reach};
-      most_added[v] = first[v] + plan.kappa_less_two * first[v];
-      scale[v] = shrinkage(saturated_sum(first[v], most_added[v]), second[v], reach[v]);
-    });
-    unrolled<Vectors>([&](int v) {
-      first[v] = first[v] + scale[v] * most_added[v];  // times h
-      scale[v] = shrinkage(first[v], second[v], reach[v]);
+      const Wide reach = Weighted ? load_wide(radius + start + v * kShortLanes, reach_per_radius)
+                                  : Wide{same_reach, same_reach};
+      minus_scale[v] = negative_shrinkage(first[v], least_tilt * second[v], reach);
     });
     unrolled<Vectors>([&](int v) {
       const int t = start + v * kShortLanes;
-      const Shorts dual = scale[v] * second[v];
+      const Shorts dual = minus_scale[v] * second[v];
       const auto formed = [&](PackedForm form) { return form.of_misfit * misfit[v] + form.of_second * dual; };
-      const Shorts shared = formed(plan.legs), opposed = scale[v] * (plan.of_first * first[v]);
+      const Shorts shared = formed(plan.legs), opposed = minus_scale[v] * (plan.of_first * first[v]);
       store_shorts(base + t, load_shorts(base + t) - formed(plan.base));
-      store_shorts(leg + t, load_shorts(leg + t) - shared - opposed);
-      store_shorts(other_leg + t, load_shorts(other_leg + t) - shared + opposed);
+      store_shorts(leg + t, load_shorts(leg + t) - shared + opposed);
+      store_shorts(other_leg + t, load_shorts(other_leg + t) - shared - opposed);
+      store_shorts(tilts + t, least_tilt - tilt_range * (minus_scale[v] * load_shorts(tilts + t)));
       if constexpr (Measures) {
         const Shorts now = formed(plan.residual);
         change += paired_squares(first_lanes(now - load_shorts(residuals + t), count - t).lanes);
@@ -136,9 +136,10 @@ template <bool Weighted, bool Measures>
   return Measures ? sum(change) : 0;
 }
 
-float sweep(const PackedRun& run, const PackedPlan& plan, bool measures) {
-  if (run.weighted) return (measures ? sweep_run<true, true> : sweep_run<true, false>)(run, plan);
-  return (measures ? sweep_run<false, true> : sweep_run<false, false>)(run, plan);
+float sweep(const PackedRun& run, const PackedPlan& plan, std::int16_t* residuals) {
+  const bool measures = residuals != nullptr;
+  if (run.weighted) return (measures ? sweep_run<true, true> : sweep_run<true, false>)(run, plan, residuals);
+  return (measures ? sweep_run<false, true> : sweep_run<false, false>)(run, plan, residuals);
 }
 
 void pack(const float* from, int count, Packing packing, std::int16_t* to) {
@@ -146,6 +147,7 @@ void pack(const float* from, int count, Packing packing, std::int16_t* to) {
   const auto rounded = [&](int t) {
     return _mm256_cvtps_epi32((load(from + t) - packing.centre) * per_step);
   };
+#pragma GCC unroll 2
   for (int t = 0; t < count; t += kShortLanes) {
     const __m256i interleaved = _mm256_packs_epi32(rounded(t), rounded(t + kLanes));
     store_shorts(to + t, {_mm256_permute4x64_epi64(interleaved, _MM_SHUFFLE(3, 1, 2, 0))});
@@ -153,6 +155,7 @@ void pack(const float* from, int count, Packing packing, std::int16_t* to) {
 }
 
 void unpack(const std::int16_t* from, int count, Packing packing, float* to) {
+#pragma GCC unroll 4
   for (int t = count - kLanes; t >= 0; t -= kLanes) {  // backwards, because the line grows
     __m128i packed;
     __builtin_memcpy(&packed, from + t, sizeof packed);
