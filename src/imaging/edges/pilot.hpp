@@ -12,7 +12,7 @@ constexpr int pilot_reach(int octaves) {
 }
 
 /// A quick first estimate of a clean CV_32F plane, to find edges and detail in: the undecimated Haar
-/// transform over some octaves, each coefficient shrunk by the share of noise in the power around it. Noise
+/// transform over 1 to 5 octaves, each coefficient shrunk by the share of noise in the power around it. Noise
 /// of wavelengths beyond the last octave stays. The plane is mirrored at its border. `relative`, if not
 /// empty, multiplies sigma at each pixel.
 cv::Mat pilot_estimate(const cv::Mat& plane, double sigma, int octaves, const cv::Mat& relative = {},

@@ -40,8 +40,12 @@ cv::Mat removed_by_definition(const cv::Mat& plane, const cv::Mat& variance, int
 }  // namespace
 
 TEST_CASE("the pilot's tiles give what its definition does, at any size and under uneven noise") {
-  for (const auto& [size, octaves] :
-       {std::pair{cv::Size(150, 131), 2}, {{37, 20}, 4}, {{1, 2}, 1}, {{3, 130}, 3}}) {
+  for (const auto& [size, octaves] : {std::pair{cv::Size(150, 131), 2},
+                                      {{37, 20}, 4},
+                                      {{1, 2}, 1},
+                                      {{3, 130}, 3},
+                                      {{517, 9}, 2},
+                                      {{240, 140}, 5}}) {
     const cv::Mat plane = test::white_noise(size, 0.1);
     const cv::Mat relative = 0.5 + cv::abs(test::white_noise(size, 0.5, 7));
     const int reach = pilot_reach(octaves);
