@@ -86,6 +86,20 @@ void evaluate_on_side(const RunPieces& piece, const Apexes& at, const mesh::Run&
   }
 }
 
+/// Those on the mesh's top and left borders.
+void evaluate_on_unowned_sides(const RunPieces& piece, const Apexes& at, const mesh::BlockMesh& mesh,
+                               const mesh::Run& run, int side, float* values, float* fluxes) {
+  const std::span links(&mesh.links[run.start[side]], run.count);
+  const auto unowned = [first = mesh.tile_sides.back()](int number) { return number >= first; };
+  if (!unowned(std::ranges::max(links))) return;
+  RunNumbers all_values, all_fluxes;
+  evaluate_on_side(piece, at, run, side, all_values.data(), all_fluxes.data());
+  for (auto link = links.begin(); (link = std::find_if(link, links.end(), unowned)) != links.end(); ++link) {
+    values[*link] = all_values[link - links.begin()];
+    fluxes[*link] = all_fluxes[link - links.begin()];
+  }
+}
+
 void copy_own_sides(const mesh::Run& old, const SideField& from, const mesh::Run& run, SideField& to) {
   for (int c = 0; c < from.channels(); ++c) {
     for (int i = 0; i < 3; ++i) {
@@ -121,14 +135,7 @@ void prolong_tile(const mesh::BlockMesh& coarse, const SidePair& pair, const mes
           evaluate_on_side(piece, at, run, i, result.values[c] + run.start[i],
                            result.fluxes[c] + run.start[i]);
         } else if (run.linked(i) && ((normal.x == 0 && origin.y <= 0) || (normal.y == 0 && origin.x <= 0))) {
-          RunNumbers values, fluxes;
-          evaluate_on_side(piece, at, run, i, values.data(), fluxes.data());
-          for (int k = 0; k < run.count; ++k) {
-            const int side = fine.side(run, i, k);
-            if (side < fine.tile_sides.back()) continue;
-            result.values[c][side] = values[k];
-            result.fluxes[c][side] = fluxes[k];
-          }
+          evaluate_on_unowned_sides(piece, at, fine, run, i, result.values[c], result.fluxes[c]);
         }
       }
     }

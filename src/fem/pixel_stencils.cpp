@@ -13,6 +13,8 @@ PixelStencil stencil_of(const mesh::Shape& shape) {
   const int left = std::ranges::min(shape.parts, {}, [](const auto& part) { return part.pixel.x; }).pixel.x;
   PixelStencil stencil;
   stencil.pixels.reserve(shape.parts.size());
+  const int rows = shape.parts.back().pixel.y - shape.parts.front().pixel.y + 1;
+  stencil.quads.reserve(shape.parts.size() / kQuad + 2 * rows);  // both ends of a row may be part of a quad
   for (const mesh::PixelPart& part : shape.parts) {
     const std::ptrdiff_t offset = tile_offset(part.pixel);
     stencil.pixels.push_back({offset, part.area, part.integrals});

@@ -8,33 +8,32 @@
 namespace tvdenoise::mesh {
 namespace {
 
-/// The pixels that a triangle covers wholly, and those that a diagonal side halves. Quarter pixels, cut along
-/// both diagonals, lie wholly inside or outside.
+/// The pixels that a triangle covers wholly, and those whose centre a diagonal side runs through.
 std::vector<PixelPart> covered_parts(const Shape& shape) {
   const cv::Point2f height = cv::Point2f(shape.height) / 2;
   const cv::Point2f half_base = cv::Point2f(shape.half_base()) / 2;
+  const float per_square = 1 / height.dot(height);
+  // Each is 1 along its own side, and greater beyond it. At a pixel's centre they are exact.
+  const auto basis_at = [&](cv::Point2f point) {
+    const float along = point.dot(height) * per_square - 1;
+    const float sideways = point.dot(half_base) * per_square;
+    return std::array{1 + 2 * along, sideways - along, -sideways - along};
+  };
   const auto [first, left, right] = shape.corners();
   const cv::Point least(std::min({0, left.x, right.x}) / 2, std::min({0, left.y, right.y}) / 2);
   const cv::Point most(std::max({0, left.x, right.x}) / 2, std::max({0, left.y, right.y}) / 2);
-  const float per_square = 1 / height.dot(height);
-  constexpr float kNear = 1.0F / 6;
-  const std::array<cv::Point2f, 4> quarters{
-      {{0.5F, kNear}, {kNear, 0.5F}, {1 - kNear, 0.5F}, {0.5F, 1 - kNear}}};
   std::vector<PixelPart> parts;
+  parts.reserve(static_cast<std::size_t>(shape.area() + shape.leg) + 1);  // the halves count as whole
   for (int y = least.y; y < most.y; ++y) {
     for (int x = least.x; x < most.x; ++x) {
-      PixelPart part{{x, y}, 0, {}};
-      for (const cv::Point2f quarter : quarters) {
-        const cv::Point2f centroid = cv::Point2f(part.pixel) + quarter;
-        const float along = centroid.dot(height) * per_square - 1;
-        const float sideways = centroid.dot(half_base) * per_square;
-        if (along > 0 || std::abs(sideways) > 1 + along) continue;
-        part.area += 0.25F;
-        part.integrals[0] += (1 + 2 * along) / 4;
-        part.integrals[1] += (sideways - along) / 4;
-        part.integrals[2] -= (sideways + along) / 4;
-      }
-      if (part.area > 0) parts.push_back(part);
+      const cv::Point2f centre = cv::Point2f(cv::Point(x, y)) + cv::Point2f(0.5F, 0.5F);
+      const std::array basis = basis_at(centre);
+      const auto nearest_side = static_cast<int>(std::ranges::max_element(basis) - basis.begin());
+      if (basis[nearest_side] < 1) parts.push_back({{x, y}, 1, basis});
+      if (basis[nearest_side] != 1) continue;
+      const cv::Point2f outward = shape.normal(nearest_side);
+      const std::array half = basis_at(centre - outward / (6 * std::abs(outward.x)));
+      parts.push_back({{x, y}, 0.5F, {half[0] / 2, half[1] / 2, half[2] / 2}});
     }
   }
   return parts;

@@ -5,6 +5,7 @@
 
 #include "mesh/tile_splitter.hpp"
 #include "runtime/batches.hpp"
+#include "runtime/instruction_set.hpp"
 
 namespace tvdenoise::mesh {
 namespace {
@@ -26,10 +27,14 @@ void for_each_rim_side(const BlockMesh& mesh, int tile, cv::Point facing, Visit 
       const int length = shape.normal(i).dot(facing) / 2;
       if (run.paired[i] || length <= 0 || shape.normal(i).dot(along) != 0) continue;
       const cv::Point middle = shape.middle(i);
-      const int apex_line = (edge - middle.dot(facing)) / 2;
-      for (int k = 0; k < run.count; ++k) {
-        if (leaves[k].apex().dot(facing) == apex_line)
-          visit(mesh.side(run, i, k), (2 * leaves[k].apex() + middle).dot(along), length);
+      const auto on_edge =
+          [across = facing.x == 0 ? &Leaf::y : &Leaf::x,
+           line = static_cast<std::int16_t>((edge - middle.dot(facing)) / 2 * (facing.x + facing.y))](
+              const Leaf& leaf) { return leaf.*across == line; };
+      for (auto leaf = leaves.begin(); (leaf = std::find_if(leaf, leaves.end(), on_edge)) != leaves.end();
+           ++leaf) {
+        visit(mesh.side(run, i, static_cast<int>(leaf - leaves.begin())),
+              (2 * leaf->apex() + middle).dot(along), length);
       }
     }
   }
@@ -102,52 +107,71 @@ void find_triangles(const SplitMap& splits, const BlockMesh* coarser, int tile, 
   mesh.tile_leaves[tile].resize(lone.extent.triangles);
   fill_leaves(splitter, coarser, tile, mesh);
   lone.bottom.fill(0);
-  lone.right.fill(0);
   for_each_rim_side(mesh, tile, -kUpwards, [&](int side, int middle, int) { lone.bottom[middle] = side; });
+  if ((tile + 1) % mesh.layout.tiles_in_band() == 0) return;  // no tile follows
+  lone.right.fill(0);
   for_each_rim_side(mesh, tile, -kLeftwards, [&](int side, int middle, int) { lone.right[middle] = side; });
+}
+
+/// In a table for one tile.
+int half_pixel_place(cv::Point point) {
+  constexpr int kPitch = 2 * kTileWidth + 16;
+  return point.y * kPitch + point.x;
+}
+
+runtime::Array<std::int32_t> apex_places(std::span<const Leaf> leaves) {
+  runtime::Array<std::int32_t> places(leaves.size());
+  runtime::vectorised([&] {
+    std::ranges::transform(leaves, places.data(),
+                           [](const Leaf& leaf) { return half_pixel_place(2 * leaf.apex()); });
+  });
+  return places;
 }
 
 /// A side is known by its middle, a point of the half-pixel grid. Its owner leaves its number there, for the
 /// other triangle to find.
 void link_tile(int tile, const runtime::Array<LoneTile>& lone, const std::vector<Extent>& starts,
                BlockMesh& mesh) {
-  constexpr int kPitch = 2 * kTileWidth + 16;
-  runtime::Array<std::int32_t> numbers(kPitch * (2 * kBlockSide + 1));
+  runtime::Array<std::int32_t> numbers(half_pixel_place({0, 2 * kBlockSide + 1}));
   const BlockLayout& layout = mesh.layout;
   const cv::Rect pixels = layout.pixels(tile);
   const cv::Point origin = layout.origin(tile);
   const int above = tile - layout.tiles_in_band();
   for (int x = 2 * pixels.x; x < 2 * pixels.br().x; ++x) {
-    numbers[2 * pixels.y * kPitch + x] =
+    numbers[half_pixel_place({x, 2 * pixels.y})] =
         above < 0 ? mesh.tile_sides.back() + origin.x + x / 2 : starts[above].sides + lone[above].bottom[x];
   }
   for (int y = 2 * pixels.y; y < 2 * pixels.br().y; ++y) {
-    numbers[y * kPitch + 2 * pixels.x] = origin.x <= 0
-                                             ? mesh.tile_sides.back() + layout.size.width + origin.y + y / 2
-                                             : starts[tile - 1].sides + lone[tile - 1].right[y];
+    numbers[half_pixel_place({2 * pixels.x, y})] =
+        origin.x <= 0 ? mesh.tile_sides.back() + layout.size.width + origin.y + y / 2
+                      : starts[tile - 1].sides + lone[tile - 1].right[y];
   }
 
   for (Run& run : mesh.tiles[tile]) {
     run.first += starts[tile].triangles;
     for (int i = 0; i < 3; ++i) run.start[i] += run.linked(i) ? starts[tile].links : starts[tile].sides;
   }
+  const runtime::Array<std::int32_t> apexes = apex_places(mesh.tile_leaves[tile]);
   for (const bool owned : {true, false}) {
     for (const Run& run : mesh.tiles[tile]) {
-      const Leaf* leaves = mesh.leaves(tile, run).data();
+      const auto apex = [first = &apexes[mesh.place(tile, run)]](std::ptrdiff_t k) -> std::ptrdiff_t {
+        return first[k];
+      };
       for (int i = 0; i < 3; ++i) {
         if (run.paired[i] || run.owns[i] != owned) continue;
-        const cv::Point middle = shapes()[run.shape].middle(i);
-        const auto number = [leaves, first = numbers.data(),
-                             at = middle.y * kPitch + middle.x](std::ptrdiff_t k) {
-          return first + (at + 2 * (leaves[k].y * kPitch + leaves[k].x));
-        };
-        const int start = run.start[i];
+        const std::ptrdiff_t to_middle = half_pixel_place(shapes()[run.shape].middle(i));
+        std::int32_t* const table = numbers.data();
         if (owned) {
-          runtime::for_each_place(run.padded(), number, [start](std::ptrdiff_t k, std::int32_t* place) {
-            *place = start + static_cast<int>(k);
-          });
+          runtime::for_each_place(run.padded(), apex,
+                                  [=, start = run.start[i]](std::ptrdiff_t k, std::ptrdiff_t at) {
+                                    table[to_middle + at] = start + static_cast<int>(k);
+                                  });
         } else {
-          for (int k = 0, count = run.padded(); k < count; ++k) mesh.links[start + k] = *number(k);
+          runtime::for_each_place(
+              run.padded(), apex,
+              [=, links = &mesh.links[run.start[i]]](std::ptrdiff_t k, std::ptrdiff_t at) {
+                links[k] = table[to_middle + at];
+              });
         }
       }
     }
