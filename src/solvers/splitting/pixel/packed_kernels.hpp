@@ -19,18 +19,24 @@ struct Packing {
 using Fraction = std::int16_t;
 constexpr Fraction kAlmostOne = INT16_MAX;
 
+/// A Fraction in each lane of a vector. A row is swept too soon to spread out a plan's factors for it.
+struct alignas(32) Factor {
+  Fraction lanes[kRunPadding];
+};
+
 /// A TurnForm, for a dual vector that has been multiplied by minus the stiffness.
 struct PackedForm {
-  Fraction of_misfit;
-  Fraction of_second;
+  Factor of_misfit;
+  Factor of_second;
 };
 
 /// A TurnPlan for packed waves.
 struct PackedPlan {
   float reach_per_radius;  ///< 2 Z, over the packing's step.
-  Fraction per_kappa;
-  Fraction lean;
-  Fraction of_first;  ///< Over 2 Z.
+  Factor least_tilt;       ///< 1 / kappa.
+  Factor tilt_range;       ///< From there to kAlmostOne.
+  Factor lean;
+  Factor of_first;  ///< Over 2 Z.
   PackedForm base;
   PackedForm legs;
   PackedForm residual;

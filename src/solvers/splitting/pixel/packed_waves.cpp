@@ -25,6 +25,12 @@ Fraction fraction(float factor) {
   return static_cast<Fraction>(std::min<long>(std::lround(factor * (1 << 15)), kAlmostOne));
 }
 
+Factor in_all_lanes(int value) {
+  Factor factor{};
+  std::ranges::fill(factor.lanes, static_cast<Fraction>(value));
+  return factor;
+}
+
 }  // namespace
 
 std::optional<PackedWaves> PackedWaves::where_harmless(PixelGrid& grid, SideSteps impedance,
@@ -99,14 +105,16 @@ void PackedWaves::unpack_residuals(float* residuals) const {
 // is at most 1, because the impedances never rise.
 PackedPlan PackedWaves::packed_plan(const TurnPlan& plan) const {
   const TurnPlan::Channel& channel = plan.channel[0];
+  const auto factor = [](float value) { return in_all_lanes(fraction(value)); };
   const auto form = [&](TurnForm of) {
-    return PackedForm{fraction(of.of_misfit), fraction(-of.of_second * plan.per_stiffness)};
+    return PackedForm{factor(of.of_misfit), factor(-of.of_second * plan.per_stiffness)};
   };
   const float first_stiffness = 2 * plan.impedance.leg;
   return {.reach_per_radius = first_stiffness / packing_.step,
-          .per_kappa = fraction(1 / plan.kappa),
-          .lean = fraction(channel.lean),
-          .of_first = fraction(channel.drop.of_first / first_stiffness),
+          .least_tilt = factor(1 / plan.kappa),
+          .tilt_range = in_all_lanes(kAlmostOne - fraction(1 / plan.kappa)),
+          .lean = factor(channel.lean),
+          .of_first = factor(channel.drop.of_first / first_stiffness),
           .base = form(channel.drop.base),
           .legs = form(channel.drop.legs),
           .residual = form(channel.residual)};

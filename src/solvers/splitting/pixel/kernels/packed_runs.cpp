@@ -37,18 +37,14 @@ Shorts operator*(Shorts a, Shorts b) {
   return {_mm256_mulhrs_epi16(a.lanes, b.lanes)};
 }
 
-Shorts all_shorts(std::int16_t value) {
-  return {_mm256_set1_epi16(value)};
-}
-
-Shorts operator*(Fraction a, Shorts b) {
-  return all_shorts(a) * b;
-}
-
 Shorts load_shorts(const std::int16_t* from) {
   Shorts vector;
   __builtin_memcpy(&vector.lanes, from, sizeof vector.lanes);
   return vector;
+}
+
+Shorts operator*(const Factor& a, Shorts b) {
+  return load_shorts(a.lanes) * b;
 }
 
 void store_shorts(std::int16_t* to, Shorts vector) {
@@ -88,10 +84,8 @@ Shorts first_lanes(Shorts vector, int count) {
 }
 
 template <bool Weighted, bool Measures>
-[[gnu::flatten]] float sweep_run(const PackedRun& run, const PackedPlan& given_plan,
-                                 std::int16_t* residuals) {
+[[gnu::flatten]] float sweep_run(const PackedRun& run, const PackedPlan& plan, std::int16_t* residuals) {
   // Copies, so that stores cannot alias them.
-  const PackedPlan plan = given_plan;
   std::int16_t *const base = run.side[0], *const leg = run.side[1], *const other_leg = run.side[2];
   const std::int16_t* const tripled_data = run.tripled_data;
   Fraction* const tilts = run.tilts;
@@ -100,8 +94,6 @@ template <bool Weighted, bool Measures>
 
   const float reach_per_radius = -plan.reach_per_radius * (1 << 15);
   const Floats same_reach = all(reach_per_radius * radius[0]);
-  const Shorts least_tilt = all_shorts(plan.per_kappa);
-  const Shorts tilt_range = all_shorts(kAlmostOne) - least_tilt;
   Floats change{};
   in_vector_groups<4, kShortLanes>(count, [&]<int Vectors>(int start) {
     Shorts misfit[Vectors], first[Vectors], second[Vectors], minus_scale[Vectors];
@@ -115,17 +107,20 @@ template <bool Weighted, bool Measures>
     unrolled<Vectors>([&](int v) {
       const Wide reach = Weighted ? load_wide(radius + start + v * kShortLanes, reach_per_radius)
                                   : Wide{same_reach, same_reach};
-      minus_scale[v] = negative_shrinkage(first[v], least_tilt * second[v], reach);
+      minus_scale[v] = negative_shrinkage(first[v], plan.least_tilt * second[v], reach);
     });
     unrolled<Vectors>([&](int v) {
       const int t = start + v * kShortLanes;
       const Shorts dual = minus_scale[v] * second[v];
-      const auto formed = [&](PackedForm form) { return form.of_misfit * misfit[v] + form.of_second * dual; };
+      const auto formed = [&](const PackedForm& form) {
+        return form.of_misfit * misfit[v] + form.of_second * dual;
+      };
       const Shorts shared = formed(plan.legs), opposed = minus_scale[v] * (plan.of_first * first[v]);
       store_shorts(base + t, load_shorts(base + t) - formed(plan.base));
       store_shorts(leg + t, load_shorts(leg + t) - shared + opposed);
       store_shorts(other_leg + t, load_shorts(other_leg + t) - shared - opposed);
-      store_shorts(tilts + t, least_tilt - tilt_range * (minus_scale[v] * load_shorts(tilts + t)));
+      store_shorts(tilts + t, load_shorts(plan.least_tilt.lanes) -
+                                  plan.tilt_range * (minus_scale[v] * load_shorts(tilts + t)));
       if constexpr (Measures) {
         const Shorts now = formed(plan.residual);
         change += paired_squares(first_lanes(now - load_shorts(residuals + t), count - t).lanes);
