@@ -8,20 +8,14 @@
 
 namespace tvdenoise::mesh {
 
-/// Moves the leaves for which `test` gives 1 to `chosen`, which needs a spare place, and the others to the
-/// front. Returns the ends of both. There is no branch on the outcome.
+/// Moves the leaves for which `test` gives 1 to `chosen`, and the others to the front. Returns the ends of
+/// both.
 template <class Test>
 std::pair<Leaf*, Leaf*> sift(std::span<Leaf> leaves, Leaf* chosen, Test test) {
   Leaf* others = leaves.data();
   runtime::for_each_outcome(
       std::ssize(leaves), [&](std::ptrdiff_t k) { return test(leaves[k]); },
-      [&](std::ptrdiff_t k, std::ptrdiff_t passed) {
-        const Leaf leaf = leaves[k];
-        *chosen = leaf;
-        *others = leaf;
-        chosen += passed;
-        others += 1 - passed;
-      });
+      [&](std::ptrdiff_t k) { *chosen++ = leaves[k]; }, [&](std::ptrdiff_t k) { *others++ = leaves[k]; });
   return {chosen, others};
 }
 

@@ -18,13 +18,13 @@ TileSplitter::TileSplitter(const SplitMap& splits, const BlockMesh* coarser, int
     : flags_(splits.flag(splits.layout().origin(tile))),
       pitch_(splits.pitch()),
       diamonds_(splits.layout().pixels(tile)) {
-  // A block has up to 2^level triangles of a shape. Each list has a spare place, which is written to in vain.
+  // A block has up to 2^level triangles of a shape.
   const int blocks = splits.layout().blocks_in_tile(tile);
-  storage_.resize(blocks * (kTurns << (kFinestLevel + 1)) + kShapes);
+  storage_.resize(blocks * (kTurns << (kFinestLevel + 1)));
   Leaf* free = storage_.data();
   for (int shape = 0; shape < kShapes; ++shape) {
     found_[shape] = {free, free};
-    free += (blocks << shape / kTurns) + 1;
+    free += blocks << shape / kTurns;
   }
   if (coarser == nullptr) {
     for (int k = 0; k < kTurns * blocks; ++k) {

@@ -33,21 +33,17 @@ class LeafList {
     std::ranges::copy(more, leaves_.begin() + count_);
     count_ += std::ssize(more);
   }
-  /// With no branch on the flags.
   void append_flagged(std::span<const mesh::Leaf> more, const std::uint8_t* flags) {
     mesh::Leaf* end = leaves_.data() + count_;
     runtime::for_each_outcome(
         std::ssize(more), [&](std::ptrdiff_t k) { return flags[k]; },
-        [&](std::ptrdiff_t k, std::ptrdiff_t flagged) {
-          *end = more[k];
-          end += flagged;
-        });
+        [&](std::ptrdiff_t k) { *end++ = more[k]; }, [](std::ptrdiff_t /*k*/) {});
     count_ = end - leaves_.data();
   }
 
  private:
   std::ptrdiff_t count_ = 0;
-  std::array<mesh::Leaf, kRoom + 1> leaves_;  // the spare place is written to in vain
+  std::array<mesh::Leaf, kRoom> leaves_;
 };
 
 }  // namespace
