@@ -11,7 +11,7 @@ namespace tvdenoise::imaging {
 
 /// Part of a row. Shifted reads find zeros beside it, so what they spoil is only the ends.
 struct alignas(64) HaarLine {
-  /// With longer lines the rows in work leave the second-level cache; with shorter ones the ends cost more.
+  /// 256 columns and the reach of two octaves, in whole vectors. Half as long a line is no faster.
   static constexpr int kLongest = 272;
   /// Whole vectors, and no less than any octave's step.
   static constexpr int kGuard = 16;

@@ -2,13 +2,14 @@
 
 #include <opencv2/core/mat.hpp>
 
+#include "imaging/edges/haar_octave.hpp"
 #include "imaging/noise/noise_estimate.hpp"
 
 namespace tvdenoise::imaging {
 
 /// How far from a pixel the samples that its pilot value depends on can lie.
 constexpr int pilot_reach(int octaves) {
-  return (1 << octaves) + 3;
+  return (1 << octaves) - 1 + kPowerWindowReach;
 }
 
 /// A quick first estimate of a clean CV_32F plane, to find edges and detail in: the undecimated Haar
