@@ -51,13 +51,13 @@ cv::Mat edge_weights(const Planes& planes, const NoiseLevels& noise, double edge
   add_squared_slopes(
       pilot_estimate(
           planes.front(),
-          (relative.empty() && noise.luma_shape == kWhiteNoise ? 1 : kMarginIfVarying) * noise.luma,
-          kEdgePilotOctaves, relative, noise.luma_shape),
+          (relative.empty() && noise.luma_shape == kWhiteNoise ? 1 : kMarginIfVarying) * noise.luma, relative,
+          noise.luma_shape),
       1, weights);
   // Chroma that is quieter than luma is usually blocky, so it never counts for more.
   const double chroma_sigma = std::max(noise.chroma, noise.luma);
   for (std::size_t c = 1; c < planes.size(); ++c) {
-    add_squared_slopes(pilot_estimate(planes[c], chroma_sigma, kEdgePilotOctaves, relative),
+    add_squared_slopes(pilot_estimate(planes[c], chroma_sigma, relative),
                        std::pow(noise.luma / chroma_sigma, 2), weights);
   }
   // The cap keeps the weights positive in single precision.

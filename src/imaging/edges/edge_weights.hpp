@@ -8,10 +8,8 @@
 
 namespace tvdenoise::imaging {
 
-/// More octaves cost more and give the same weights: coarse noise has little slope.
-constexpr int kEdgePilotOctaves = 2;
 /// How far from a pixel the samples that its weight depends on can lie.
-constexpr int kEdgeWeightReach = pilot_reach(kEdgePilotOctaves) + 1;
+constexpr int kEdgeWeightReach = kPilotReach + 1;
 
 /// A star or a thin line has no gradient on its crest, and would lose height there if curvature did not
 /// count.

@@ -1,89 +1,186 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 
+#include "imaging/edges/pilot.hpp"
 #include "runtime/arena.hpp"
 
-// One octave of the pilot's undecimated Haar transform, on rows that stream past. It keeps only the rows that
-// it still needs. Every pixel's terms are added in the same order, so tiles and strips agree exactly.
+// One octave of the pilot's undecimated Haar transform, on a tile. Every pixel's terms are added in the same
+// order, so tiles and strips agree exactly.
 
 namespace tvdenoise::imaging {
 
-/// Part of a row. Shifted reads find zeros beside it, so what they spoil is only the ends.
-struct alignas(64) HaarLine {
-  /// 256 columns and the reach of two octaves, in whole vectors. Half as long a line is no faster.
-  static constexpr int kLongest = 272;
-  /// Whole vectors, and no less than any octave's step.
-  static constexpr int kGuard = 16;
-
-  float* samples() { return numbers.data() + kGuard; }
-  [[nodiscard]] const float* samples() const { return numbers.data() + kGuard; }
-
-  std::array<float, kLongest + 2 * kGuard> numbers;
-};
+/// Of a tile, with its margins.
+constexpr int kLongestHaarLine = 256 + 2 * kPilotReach;
 
 constexpr int kDetailBands = 3;
-/// The noise's variance in each detail band of an octave: across, down, and both.
-using BandVariances = std::array<float, kDetailBands>;
+/// A number for each detail band of an octave: across, down, and both.
+using ByBand = std::array<float, kDetailBands>;
 
-/// A coefficient is shrunk by the power within this many samples of it.
-constexpr int kPowerWindowReach = 4;
-
+/// The octave whose differences span `Step` samples. The filters leave out their factor of 1/4. Shifted reads
+/// find zeros beside a line, so what they spoil is only its ends.
+template <int Step>
 class HaarOctave {
  public:
-  /// `delay` rows pass between the analysis of a row and its synthesis: at least kPowerWindowReach.
-  HaarOctave(int number, int length, int delay, const BandVariances& variances);
+  /// For `rows` lines of `length` samples, both whole cells, and the noise's variances.
+  HaarOctave(int rows, int length, const ByBand& variances)
+      : rows_(rows),
+        length_(length),
+        inputs_((rows + 1) * kPitch),
+        work_(kWorkLines * kPitch, 0.0F),
+        powers_(rows / kPilotCell, Powers{}) {
+    for (int y = 0; y < rows - kHalfCell; ++y) std::fill_n(input(y) + length, kGuard, 0.0F);
+    std::fill(inputs_.begin() + (rows - kHalfCell) * kPitch, inputs_.end(), 0.0F);
+    constexpr float kScale = kShrinkage * (2 * kPilotCell) * (2 * kPilotCell) * (1 << 4 * Step);
+    for (int k = 0; k < kDetailBands; ++k) least_power_[k] = std::max(kScale * variances[k], kLeastPower);
+  }
 
-  [[nodiscard]] int step() const { return step_; }
+  /// To be filled first.
+  float* input(int y) { return &inputs_[y * kPitch]; }
 
-  /// Room for the next row. A later octave's are sums, not means.
-  HaarLine& next_input() { return inputs_.advance(); }
-  /// Transforms the row `step` before that one. Writes the next octave's input, unless that is null.
-  void analyse(HaarLine* means);
+  /// Finds the power in all rows but half a cell at either end. `keep(place, sum)` gets their smooth parts,
+  /// at places that count from input(0).
+  template <class Keep>
+  void analyse(Keep keep) {
+    const float* from = input(0);
+    float* squares = work_.data();
+    const auto analyse_column = [=](int top, int x) {
+      ByBand power{-0.0F, -0.0F, -0.0F};
+      transform_column(from + top + x, [&](int row, float sum, const ByBand& details) {
+        keep(top + row * kPitch + x, sum);
+        for (int k = 0; k < kDetailBands; ++k) power[k] += details[k] * details[k];
+      });
+      for (int k = 0; k < kDetailBands; ++k) squares[(kSquares + k) * kPitch + x] = power[k];
+    };
+    const int length = length_;
+    for (int y = kHalfCell; y + kPilotCell < rows_; y += kPilotCell) {
+#pragma omp simd
+      for (int x = 0; x < length; ++x) analyse_column(y * kPitch, x);
+      for (int k = 0; k < kDetailBands; ++k) {
+        const float* columns = squares + (kSquares + k) * kPitch + kHalfCell;
+        float* power = &powers_[y / kPilotCell][k][1];
+#pragma omp simd
+        for (int cell = 0; cell < length / kPilotCell; ++cell) {
+          const float* four = columns + kPilotCell * cell;
+          power[cell] = (four[0] + four[1]) + (four[2] + four[3]);
+        }
+      }
+    }
+  }
 
-  /// Shrinks the row whose delay has passed. `coarser` has just done so, or is null. `relative`, if not null,
-  /// multiplies sigma.
-  void synthesise(const HaarOctave* coarser, const float* relative);
-  /// By column, what the shrinkage of this octave and the coarser ones has removed from that row.
+  /// Shrinks the rows of one cell; they come from the top down, starting with the second. `coarse(row, x)` is
+  /// what coarser octaves have removed there. `relative`, if not null, is a line that multiplies sigma.
+  template <class Coarse>
+  void synthesise(int top, Coarse coarse, const float* relative) {
+    if (relative == nullptr) {
+      find_gains(top, [](float least, int /*x*/) { return least; });
+    } else {
+      find_gains(top, [=](float least, int x) { return least * (relative[x] * relative[x]) + kLeastPower; });
+    }
+    const float* from = input(top);
+    float* work = work_.data();
+    const int length = length_;
+#pragma omp simd
+    for (int x = 0; x < length; ++x) shrink_column(from, coarse, work, x);
+  }
+
+  /// By row of that cell and by column, what this octave and the coarser ones have removed.
   [[nodiscard]] auto removed() const {
-    return [own = work_.front().own.samples(), from_left = work_.front().passed_right.samples() - step_](
-               int x) { return (own[x] + from_left[x]) * (1.0F / 16); };
+    return [work = work_.data()](int row, int x) {
+      return (work[(kOwn + row) * kPitch + x] + work[(kPassedRight + row) * kPitch + x - Step]) * (1.0F / 16);
+    };
   }
 
  private:
-  /// The last rows of something; zeros at first.
-  template <class Row>
-  class History {
-   public:
-    explicit History(int rows) : rows_(rows, Row{}) {}
+  static_assert(kPilotCell == 4 && kPilotCell % Step == 0);
+  static constexpr int kHalfCell = kPilotCell / 2;
+  static constexpr int kGuard = 16;  // a whole vector
+  static constexpr int kPitch = kLongestHaarLine + kGuard;
+  /// A little over the Wiener filter's 1, because the local power is itself noisy.
+  static constexpr float kShrinkage = 1.25F;
+  /// Stays a normal float under the smallest relative noise.
+  static constexpr float kLeastPower = 1e-30F;
 
-    /// The place of the oldest row becomes that of the newest.
-    Row& advance() { return rows_[newest_ = newest_ + 1 == std::ssize(rows_) ? 0 : newest_ + 1]; }
-    Row& before(int age) { return rows_[newest_ - age + (age > newest_ ? std::ssize(rows_) : 0)]; }
-
-   private:
-    runtime::Array<Row> rows_;
-    std::ptrdiff_t newest_ = 0;
+  enum WorkLine {
+    kSquares,
+    kGains = kSquares,
+    kPassedDown = kGains + kDetailBands,
+    kOwn = kPassedDown + 2 * Step,
+    kPassedRight = kOwn + kPilotCell,
+    kWorkLines = kPassedRight + kPilotCell
   };
-  using Bands = std::array<HaarLine, kDetailBands>;
-  struct Work {
-    Bands threes;
-    HaarLine own, passed_right, unused_means;
+  /// Of the cells that lie half a cell further down and to the right, from the one before the line on.
+  using Powers = std::array<std::array<float, kPitch / kPilotCell>, kDetailBands>;
+  struct SumAndDrop {
+    float sum;
+    float drop;
   };
 
-  template <class Coarse, class Least>
-  void shrink_row(Coarse coarse, Least least);
+  /// Calls `visit(row, sum, details)` down one column of a cell.
+  template <class Visit>
+  static void transform_column(const float* top, Visit visit) {
+    std::array<SumAndDrop, kPilotCell + Step> pairs;
+#pragma GCC unroll 8
+    for (int row = 0; row < kPilotCell + Step; ++row) {
+      const float left = top[row * kPitch], right = top[row * kPitch + Step];
+      pairs[row] = {left + right, left - right};
+    }
+#pragma GCC unroll 4
+    for (int row = 0; row < kPilotCell; ++row) {
+      const SumAndDrop upper = pairs[row], lower = pairs[row + Step];
+      visit(row, upper.sum + lower.sum,
+            ByBand{upper.drop + lower.drop, upper.sum - lower.sum, upper.drop - lower.drop});
+    }
+  }
 
-  int step_;
+  /// The transform is its own adjoint, but for the direction of its steps.
+  template <class Coarse>
+  static void shrink_column(const float* from, Coarse coarse, float* work, int x) {
+    const auto at = [=](int line) -> float& { return work[line * kPitch + x]; };
+    const ByBand gain{at(kGains), at(kGains + 1), at(kGains + 2)};
+    std::array<SumAndDrop, Step> passed;
+    for (int i = 0; i < Step; ++i) passed[i] = {at(kPassedDown + 2 * i), at(kPassedDown + 2 * i + 1)};
+    transform_column(from + x, [&](int row, float /*sum*/, const ByBand& details) {
+      const float mean = coarse(row, x);
+      const float across = gain[0] * details[0], down = gain[1] * details[1], both = gain[2] * details[2];
+      const float sum = passed[row % Step].sum + (mean + down);
+      const float drop = passed[row % Step].drop + (across + both);
+      passed[row % Step] = {mean - down, across - both};
+      at(kOwn + row) = sum + drop;
+      at(kPassedRight + row) = sum - drop;
+    });
+    for (int i = 0; i < Step; ++i) {
+      at(kPassedDown + 2 * i) = passed[i].sum;
+      at(kPassedDown + 2 * i + 1) = passed[i].drop;
+    }
+  }
+
+  /// The share of each coefficient that is noise.
+  template <class Least>
+  void find_gains(int top, Least least) {
+    const int cells = length_ / kPilotCell;
+    for (int k = 0; k < kDetailBands; ++k) {
+      const float* above = powers_[top / kPilotCell - 1][k].data();
+      const float* below = powers_[top / kPilotCell][k].data();
+      float* gains = &work_[(kGains + k) * kPitch];
+      const float least_power = least_power_[k];
+#pragma omp simd
+      for (int cell = 0; cell < cells; ++cell) {
+        const float power = (above[cell] + above[cell + 1]) + (below[cell] + below[cell + 1]);
+        const float floor = least(least_power, kPilotCell * cell + kHalfCell);
+        float* four = gains + kPilotCell * cell;
+        four[0] = four[1] = four[2] = four[3] = floor / (power > floor ? power : floor);
+      }
+    }
+  }
+
+  int rows_;
   int length_;
-  int delay_;
-  BandVariances least_power_;
-  History<HaarLine> inputs_;
-  History<Bands> bands_;
-  History<Bands> thirds_;   // of the power window's columns
-  History<Bands> columns_;  // of that window
-  History<std::array<HaarLine, 2>> passed_down_;
-  runtime::Array<Work> work_;
+  ByBand least_power_{};
+  runtime::Array<float> inputs_;
+  runtime::Array<float> work_;
+  runtime::Array<Powers> powers_;
 };
 
 }  // namespace tvdenoise::imaging

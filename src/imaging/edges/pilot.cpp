@@ -18,10 +18,10 @@ namespace tvdenoise::imaging {
 namespace {
 
 /// Of a task. Each starts some rows early.
-constexpr int kPilotTileRows = 128;
+constexpr int kPilotTileRows = 64;
 
-BandVariances band_variances(double sigma, const NoiseShape& shape, int octave) {
-  BandVariances variances;
+ByBand band_variances(double sigma, const NoiseShape& shape, int octave) {
+  ByBand variances;
   variances.fill(static_cast<float>(sigma * sigma / (4 << 2 * octave)));
   if (shape == kWhiteNoise) return variances;
   // The squared responses along one axis, at the frequencies of a block.
@@ -59,11 +59,10 @@ class MirroredColumns {
     }
   }
 
-  float* copy_row(int y, HaarLine& line) const {
+  void copy_row(int y, float* line) const {
     const auto* row = plane_.ptr<float>(cv::borderInterpolate(y, plane_.rows, cv::BORDER_REFLECT));
-    std::copy_n(row + inside_.start, inside_.size(), line.samples() + (inside_.start - first_));
-    for (const auto& [x, source] : outside_) line.samples()[x] = row[source];
-    return line.samples();
+    std::copy_n(row + inside_.start, inside_.size(), line + (inside_.start - first_));
+    for (const auto& [x, source] : outside_) line[x] = row[source];
   }
 
  private:
@@ -73,49 +72,51 @@ class MirroredColumns {
   std::vector<std::pair<int, int>> outside_;
 };
 
-void estimate_tile(const cv::Mat& plane, const std::vector<BandVariances>& variances, const cv::Mat& relative,
+void estimate_tile(const cv::Mat& plane, const std::array<ByBand, 2>& variances, const cv::Mat& relative,
                    cv::Rect tile, cv::Mat& pilot) {
-  const auto count = static_cast<int>(variances.size());
-  const int reach = pilot_reach(count);
-  const auto length = static_cast<int>(cv::alignSize(tile.width + 2 * reach, HaarLine::kGuard));
-  std::vector<HaarOctave> octaves;
-  octaves.reserve(count);
-  // The analysis lags by the steps so far, and all octaves synthesise the same row.
-  for (int k = 0; k < count; ++k) octaves.emplace_back(k, length, reach - ((2 << k) - 1), variances[k]);
-  const MirroredColumns samples(plane, tile.x - reach, length);
+  constexpr int kWidestVector = 16;
+  const cv::Point corner = tile.tl() - cv::Point(kPilotReach, kPilotReach);
+  const auto length = static_cast<int>(cv::alignSize(tile.width + 2 * kPilotReach, kWidestVector));
+  const auto rows = static_cast<int>(cv::alignSize(tile.height + 2 * kPilotReach, kPilotCell));
+  HaarOctave<1> fine(rows, length, variances[0]);
+  HaarOctave<2> coarse(rows, length, variances[1]);
+  const MirroredColumns samples(plane, corner.x, length);
+  for (int y = 0; y < rows; ++y) samples.copy_row(corner.y + y, fine.input(y));
   std::optional<MirroredColumns> levels;
-  if (!relative.empty()) levels.emplace(relative, tile.x - reach, length);
-  HaarLine level{};
+  if (!relative.empty()) levels.emplace(relative, corner.x, length);
+  std::array<float, kLongestHaarLine> level;
 
-  for (int y = tile.y - 2 * reach; y < tile.br().y; ++y) {
-    samples.copy_row(y + reach, octaves.front().next_input());
-    for (int k = 0; k < count; ++k)
-      octaves[k].analyse(k + 1 < count ? &octaves[k + 1].next_input() : nullptr);
-    for (int k = count - 1; k >= 0 && y > tile.y - 2 * octaves[k].step(); --k) {
-      const int to_centre = octaves[k].step() - 1;
-      octaves[k].synthesise(k + 1 < count ? &octaves[k + 1] : nullptr,
-                            levels ? levels->copy_row(y + to_centre, level) + to_centre : nullptr);
-    }
-    if (y < tile.y) continue;
-    runtime::vectorised([=, noisy = plane.ptr<float>(y, tile.x), clean = pilot.ptr<float>(y, tile.x),
-                         removed = octaves.front().removed()] {
+  runtime::vectorised([&] {
+    fine.analyse([sums = coarse.input(0)](int place, float sum) { sums[place] = sum; });
+    coarse.analyse([](int /*place*/, float /*sum*/) {});
+    for (int top = kPilotCell; top < rows - kPilotReach; top += kPilotCell) {
+      if (levels) levels->copy_row(corner.y + top + kPilotCell / 2, level.data());
+      const float* factors = levels ? level.data() : nullptr;
+      coarse.synthesise(
+          top, [](int /*row*/, int /*x*/) { return -0.0F; }, factors);
+      fine.synthesise(top, coarse.removed(), factors);
+      for (int row = 0; top >= kPilotReach && row < std::min(kPilotCell, tile.br().y - corner.y - top);
+           ++row) {
+        const float* noisy = fine.input(top + row) + kPilotReach;
+        float* clean = pilot.ptr<float>(corner.y + top + row, tile.x);
+        const auto removed = fine.removed();
 #pragma omp simd
-      for (int x = 0; x < tile.width; ++x) clean[x] = noisy[x] - removed(x + reach);
-    });
-  }
+        for (int x = 0; x < tile.width; ++x) clean[x] = noisy[x] - removed(row, x + kPilotReach);
+      }
+    }
+  });
 }
 
 }  // namespace
 
-cv::Mat pilot_estimate(const cv::Mat& plane, double sigma, int octaves, const cv::Mat& relative,
-                       const NoiseShape& shape) {
-  std::vector<BandVariances> variances(octaves);
-  for (int octave = 0; octave < octaves; ++octave) variances[octave] = band_variances(sigma, shape, octave);
-  const int widest = HaarLine::kLongest - 2 * pilot_reach(octaves);
+cv::Mat pilot_estimate(const cv::Mat& plane, double sigma, const cv::Mat& relative, const NoiseShape& shape) {
+  const std::array variances{band_variances(sigma, shape, 0), band_variances(sigma, shape, 1)};
+  const int widest = kLongestHaarLine - 2 * kPilotReach;
   const int columns = (plane.cols + widest - 1) / widest;
   const int rows = (plane.rows + kPilotTileRows - 1) / kPilotTileRows;
   const auto border = [&](int column) {
-    return static_cast<int>(std::int64_t{plane.cols} * column / columns);
+    const std::int64_t cells = (plane.cols + kPilotCell - 1) / kPilotCell;
+    return std::min(plane.cols, kPilotCell * static_cast<int>(cells * column / columns));
   };
   cv::Mat pilot = runtime::make_plane(plane.size());
   runtime::parallel_for(columns * rows, [&](int k) {

@@ -9,9 +9,6 @@ namespace {
 
 using mesh::kBlockSide;
 
-/// The estimator measures the oscillation of the data without its noise: of a pilot over this many octaves.
-constexpr int kDetailOctaves = 2;
-
 /// The first four differ at the scale of one pixel and of two, all sixteen at that of four.
 cv::Point block_shift(int number) {
   const cv::Point fine(number % 2, number / 2 % 2);
@@ -46,7 +43,7 @@ FinishedRows MeshStripSolver::solve(const Strip& strip, const StripData& data, c
   if (parameters_.mesh == MeshKind::adaptive) {
     const std::vector<float> levels = parameters_.ignorable_levels();
     for (std::size_t c = 0; c < levels.size(); ++c)
-      detail.push_back(pilot_estimate(data.planes[c], levels[c], kDetailOctaves, data.noise));
+      detail.push_back(pilot_estimate(data.planes[c], levels[c], data.noise));
   }
 
   FinishedRows sums{std::max(0, strip.top - kBlockSide), Planes(data.planes.size())};

@@ -1,5 +1,7 @@
 #include "imaging/stages/steering_stages.hpp"
 
+#include <opencv2/core/utility.hpp>
+
 #include "imaging/edges/edge_weights.hpp"
 #include "imaging/edges/trend.hpp"
 #include "runtime/plane.hpp"
@@ -23,10 +25,16 @@ int NoiseStage::run(const Strip& strip, const Reporter& /*report*/) {
 }
 
 StageNeeds WeightStage::needs() const {
-  return {.above = kEdgeWeightReach, .below = kEdgeWeightReach, .cost = 0.4, .bytes_per_pixel = 4};
+  return {.above = kEdgeWeightReach + kPilotCell - 1,
+          .below = kEdgeWeightReach,
+          .cost = 0.4,
+          .bytes_per_pixel = 4,
+          .period = kPilotCell};
 }
 
-int WeightStage::run(const Strip& strip, const Reporter& /*report*/) {
+int WeightStage::run(const Strip& given, const Reporter& /*report*/) {
+  Strip strip = given;
+  strip.halo_begin = static_cast<int>(cv::alignSize(given.halo_begin, kPilotCell));
   cv::Mat weights = edge_weights(data_.rows(strip.halo_begin, strip.halo_end), parameters_.noise,
                                  parameters_.edge_weight, noise_.plane(strip.halo_begin, strip.halo_end));
   if (cut_off_ != nullptr) cut_off_holes(cut_off_->holes({{0, strip.halo_begin}, weights.size()}), weights);

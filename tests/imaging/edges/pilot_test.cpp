@@ -4,6 +4,7 @@
 
 #include <opencv2/core.hpp>
 
+#include "support/instruction_sets.hpp"
 #include "support/noisy_planes.hpp"
 
 namespace tvdenoise::imaging {
@@ -21,18 +22,27 @@ cv::Mat haar_band(const cv::Mat& plane, cv::Point signs, int step) {
          4;
 }
 
+/// Each cell takes the value at its top left corner.
+cv::Mat by_cells(const cv::Mat_<float>& plane) {
+  cv::Mat_<float> cells(plane.size());
+  for (int y = 0; y < plane.rows; ++y) {
+    for (int x = 0; x < plane.cols; ++x) cells(y, x) = plane(y - y % kPilotCell, x - x % kPilotCell);
+  }
+  return cells;
+}
+
 /// What the pilot removes, by whole planes.
 cv::Mat removed_by_definition(const cv::Mat& plane, const cv::Mat& variance, int octaves, int step = 1) {
   if (octaves == 0) return cv::Mat::zeros(plane.size(), CV_32F);
   cv::Mat removed =
       haar_band(removed_by_definition(haar_band(plane, {1, 1}, step), variance / 4, octaves - 1, 2 * step),
                 {1, 1}, -step);
-  const cv::Mat least = 1.25 / 4 * seen_from(variance, {step - 1, step - 1});
+  const cv::Mat least = 1.25 / 4 * by_cells(seen_from(variance, {2, 2}));
   for (const cv::Point signs : {cv::Point(-1, 1), cv::Point(1, -1), cv::Point(-1, -1)}) {
     const cv::Mat band = haar_band(plane, signs, step);
     cv::Mat power = cv::Mat::zeros(plane.size(), CV_32F);
-    for (int k = 0; k < 81; ++k) power += seen_from(band.mul(band), {k % 9 - 4, k / 9 - 4}) / 81;
-    removed += haar_band(band.mul(least) / cv::Mat(cv::max(power, least)), signs, -step);
+    for (int k = 0; k < 64; ++k) power += seen_from(band.mul(band), {k % 8 - 2, k / 8 - 2}) / 64;
+    removed += haar_band(band.mul(least) / cv::Mat(cv::max(by_cells(power), least)), signs, -step);
   }
   return removed;
 }
@@ -40,24 +50,21 @@ cv::Mat removed_by_definition(const cv::Mat& plane, const cv::Mat& variance, int
 }  // namespace
 
 TEST_CASE("the pilot's tiles give what its definition does, at any size and under uneven noise") {
-  for (const auto& [size, octaves] : {std::pair{cv::Size(150, 131), 2},
-                                      {{37, 20}, 4},
-                                      {{1, 2}, 1},
-                                      {{3, 130}, 3},
-                                      {{517, 9}, 2},
-                                      {{240, 140}, 5}}) {
+  for (const cv::Size size :
+       {cv::Size(150, 131), {37, 20}, {1, 2}, {3, 130}, {517, 9}, {256, 64}, {511, 66}}) {
     const cv::Mat plane = test::white_noise(size, 0.1);
     const cv::Mat relative = 0.5 + cv::abs(test::white_noise(size, 0.5, 7));
-    const int reach = pilot_reach(octaves);
+    const int reach = kPilotReach;
     const auto mirrored = [&](const cv::Mat& inner) {
       cv::Mat outer;
       cv::copyMakeBorder(inner, outer, reach, reach, reach, reach, cv::BORDER_REFLECT);
       return outer;
     };
     const cv::Mat removed =
-        removed_by_definition(mirrored(plane), mirrored(0.01 * relative.mul(relative)), octaves);
-    CHECK(cv::norm(pilot_estimate(plane, 0.1, octaves, relative),
-                   plane - removed(cv::Rect({reach, reach}, size)), cv::NORM_INF) < 1e-5);
+        removed_by_definition(mirrored(plane), mirrored(0.01 * relative.mul(relative)), 2);
+    test::for_each_instruction_set([&, inside = cv::Rect({reach, reach}, size)](auto /*set*/) {
+      CHECK(cv::norm(pilot_estimate(plane, 0.1, relative), plane - removed(inside), cv::NORM_INF) < 1e-5);
+    });
   }
 }
 
