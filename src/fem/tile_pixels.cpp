@@ -100,14 +100,6 @@ void sum_over_terms(const Pixel* pixels, const PixelStencil& stencil, std::span<
   });
 }
 
-/// Differences from one of the triangle's pixels keep their digits.
-template <class Pixel, class Sum>
-struct OscillationSums {
-  Pixel reference;
-  Sum differences;
-  Sum squares;
-};
-
 }  // namespace
 
 template <class Job>
@@ -162,28 +154,6 @@ void TilePixels::project(int shape, std::span<const mesh::Leaf> leaves, std::spa
           // Backwards, so that the last plane overwrites what the missing ones left in its place.
           const Pixel mean = total_of<Pixel>(sum) * per_area;
           for (int p = kPlanesOf<Pixel> - 1; p >= 0; --p) targets[p][k] = plane_of(mean, p);
-        });
-  });
-}
-
-void TilePixels::add_oscillations(int shape, std::span<const mesh::Leaf> leaves, float* terms) const {
-  if (mesh::is_finest(shape) || leaves.empty()) return;
-  const float per_area = 1 / mesh::shapes()[shape].area();
-  const PixelStencil& stencil = pixel_stencil(shape);
-  with_pixel_type([&]<class Pixel>(Pixel) {
-    sum_over_terms(
-        reinterpret_cast<const Pixel*>(numbers_.data()), stencil, leaves,
-        [inside = stencil.pixels.front().offset]<class Sum>(const Pixel* apex, Sum zero) {
-          return OscillationSums<Pixel, Sum>{apex[inside], zero, zero};
-        },
-        [](auto& sums, auto pixels, auto area) {
-          const auto weighted = area * (pixels - sums.reference);
-          sums.differences += weighted;
-          sums.squares += weighted * (pixels - sums.reference);
-        },
-        [=](std::size_t k, const auto& sums) {
-          const Pixel differences = total_of<Pixel>(sums.differences);
-          terms[k] += total_of<float>(total_of<Pixel>(sums.squares) - differences * differences * per_area);
         });
   });
 }

@@ -23,8 +23,6 @@ class TilePixels {
 
   /// Writes the mean of plane p over triangle k to means[p][k].
   void project(int shape, std::span<const mesh::Leaf> leaves, std::span<float* const> means) const;
-  /// Adds ||f - Pi_h f||_T^2, summed over the planes f.
-  void add_oscillations(int shape, std::span<const mesh::Leaf> leaves, float* terms) const;
   /// Adds the pixel means of the affine functions that have the value sides[i][p][k] on side i of triangle k.
   void add_affine(int shape, std::span<const mesh::Leaf> leaves,
                   const std::array<std::array<const float*, kMostPlanes>, 3>& sides);

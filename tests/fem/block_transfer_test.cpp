@@ -2,7 +2,6 @@
 
 #include <doctest/doctest.h>
 
-#include "fem/tile_pixels.hpp"
 #include "support/block_meshes.hpp"
 
 namespace tvdenoise::fem {
@@ -24,7 +23,7 @@ TEST_CASE("an affine function is resampled to its exact pixel means") {
   }
 }
 
-TEST_CASE("projection is the adjoint of resampling, and leaves over the oscillation") {
+TEST_CASE("projection is the adjoint of resampling") {
   cv::RNG random(2);
   for (int trial = 0; trial < 15; ++trial) {
     mesh::SplitMap splits(test::random_layout(random));
@@ -33,24 +32,10 @@ TEST_CASE("projection is the adjoint of resampling, and leaves over the oscillat
     cv::Mat pixels(blocks.layout.size, CV_32F);
     random.fill(pixels, cv::RNG::UNIFORM, 0, 1);
     runtime::Array<float> means(blocks.extent.triangles, NAN);
-    runtime::Array<float> mean_squares(blocks.extent.triangles);
-    project_pixels(blocks, std::array{pixels, cv::Mat(pixels.mul(pixels) / 2)}, std::array{1.0F, 2.0F},
-                   std::array{means.data(), mean_squares.data()});
+    runtime::Array<float> tripled(blocks.extent.triangles);
+    project_pixels(blocks, std::array{pixels, cv::Mat(pixels * 1.5)}, std::array{1.0F, 2.0F},
+                   std::array{means.data(), tripled.data()});
     CHECK(cv::checkRange(cv::Mat(1, blocks.extent.triangles, CV_32F, means.data())));
-
-    for (int tile = 0; tile < blocks.layout.tiles(); ++tile) {
-      const TilePixels one(blocks.layout, tile, {&pixels, 1}, std::array{1.0F});
-      const TilePixels two(blocks.layout, tile, std::array{pixels, pixels}, std::array{1.0F, -1.0F});
-      for (const mesh::Run& run : blocks.tiles[tile]) {
-        std::vector<float> terms(run.count, 1.0F);
-        for (const TilePixels* planes : {&one, &two})
-          planes->add_oscillations(run.shape, blocks.leaves(tile, run), terms.data());
-        const int last = run.first + run.count - 1;
-        CHECK(terms.back() ==
-              doctest::Approx(1 + 3 * run.area() * (mean_squares[last] - means[last] * means[last]))
-                  .epsilon(1e-3));
-      }
-    }
 
     // A function whose three side values are 1 on one triangle has the pixel means of 1 there.
     const mesh::Run& run = blocks.tiles[0][random.uniform(0, static_cast<int>(blocks.tiles[0].size()))];
@@ -63,6 +48,7 @@ TEST_CASE("projection is the adjoint of resampling, and leaves over the oscillat
     cv::Mat resampled = cv::Mat::zeros(pixels.size(), CV_32F);
     add_pixel_means(alone, ones, std::array{1.0F}, 0, {&resampled, 1});
     CHECK(run.area() * means[run.first] == doctest::Approx(pixels.dot(resampled)).epsilon(1e-4));
+    CHECK(tripled[run.first] == doctest::Approx(3 * means[run.first]));
   }
 }
 

@@ -30,4 +30,18 @@ TEST_CASE("loops that read ahead do what plain ones do, at any length") {
   }
 }
 
+TEST_CASE("the set flags are visited in order, in one word or several") {
+  std::mt19937 random(2);
+  for (int count = 0; count < 200; count += 8) {
+    std::vector<std::uint8_t> flags(count);
+    std::vector<std::ptrdiff_t> visited, expected;
+    for (int k = 0; k < count; ++k) {
+      flags[k] = random() % 2;
+      if (flags[k] == 1) expected.push_back(k);
+    }
+    for_each_set_flag(flags.data(), count, [&](std::ptrdiff_t k) { visited.push_back(k); });
+    CHECK(visited == expected);
+  }
+}
+
 }  // namespace tvdenoise::runtime

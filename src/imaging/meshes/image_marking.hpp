@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include "fem/oscillation_tree.hpp"
 #include "imaging/meshes/meshed_region.hpp"
 #include "imaging/settings/parameters.hpp"
 
@@ -14,7 +15,7 @@ struct ImageDetail {
 };
 
 struct Marked {
-  runtime::Array<std::uint8_t> flags;  ///< By triangle.
+  runtime::Array<std::uint8_t> flags;  ///< By triangle, for those that can be split.
   std::size_t count = 0;
 
   [[nodiscard]] bool empty() const { return count == 0; }
@@ -28,28 +29,22 @@ enum class Triangles { all, splittable };
 /// gives nearly the same mesh however the image is cut into strips.
 class ImageMarking {
  public:
-  ImageMarking(const ImageDetail& detail, const Parameters& parameters);
+  ImageMarking(const mesh::BlockLayout& layout, const ImageDetail& detail, const Parameters& parameters);
 
   /// 0 for the other triangles, and for padding.
   [[nodiscard]] runtime::Array<float> indicators(const MeshedRegion& region, Triangles wanted) const;
   [[nodiscard]] Marked mark(const mesh::BlockMesh& mesh, const runtime::Array<float>& indicators) const;
-  /// Splits the marked triangles, and their children while the data term alone marks them: that is known
-  /// without a solve, so they need not wait a round.
-  void split(const mesh::BlockMesh& mesh, const Marked& marked, mesh::SplitMap& splits) const;
+  static void split(const mesh::BlockMesh& mesh, const Marked& marked, mesh::SplitMap& splits);
+  /// Splits all triangles, present or not, that the data term alone marks. That is known without a solve, so
+  /// they need not wait for their round.
+  void split_at_detail(const mesh::BlockMesh& mesh, mesh::SplitMap& splits) const;
 
  private:
-  /// Triangles of one shape in one tile.
-  struct Group {
-    cv::Point origin;
-    int shape;
-    std::span<const mesh::Leaf> leaves;
-  };
+  void flag_large(const mesh::BlockMesh& mesh, int tile, const mesh::Run& run, const float* indicators,
+                  std::uint8_t* flags) const;
 
-  void flag_large(const Group& group, const float* indicators, std::uint8_t* flags) const;
-  void split_tile(const mesh::BlockMesh& mesh, int tile, const Marked& marked, mesh::SplitMap& splits) const;
-
-  const ImageDetail& detail_;
-  std::vector<float> plane_factors_;
+  cv::Mat noise_;
+  std::vector<fem::OscillationTree> trees_;  // by tile
   float threshold_;
 };
 

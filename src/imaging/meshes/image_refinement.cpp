@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <opencv2/core.hpp>
+#include <optional>
 
 #include "adapt/adaptive_loop.hpp"
 
@@ -36,9 +37,9 @@ class ImageRefinement {
                   const Parameters& parameters, const Reporter& report)
       : region_(region),
         splits_(splits),
+        detail_(detail),
         parameters_(parameters),
         report_(report),
-        marking_(detail, parameters),
         last_round_(parameters.mesh == MeshKind::adaptive ? kAdaptiveRounds : 1) {
     approach_first_mesh();
   }
@@ -61,21 +62,21 @@ class ImageRefinement {
   }
 
   /// Nothing is marked after the last solve, so its indicators serve only the report.
-  [[nodiscard]] runtime::Array<float> estimate() const {
+  [[nodiscard]] runtime::Array<float> estimate() {
     if (report_.wants_rounds()) return indicators();
-    return round_ < last_round_ ? marking_.indicators(region_, Triangles::splittable)
+    return round_ < last_round_ ? marking().indicators(region_, Triangles::splittable)
                                 : runtime::Array<float>();
   }
-  [[nodiscard]] runtime::Array<float> indicators() const {
-    return marking_.indicators(region_, Triangles::all);
-  }
+  [[nodiscard]] runtime::Array<float> indicators() { return marking().indicators(region_, Triangles::all); }
 
-  [[nodiscard]] Marked mark(const runtime::Array<float>& indicators) const {
-    return round_ == last_round_ ? Marked{} : marking_.mark(region_.mesh(), indicators);
+  [[nodiscard]] Marked mark(const runtime::Array<float>& indicators) {
+    return round_ == last_round_ ? Marked{} : marking().mark(region_.mesh(), indicators);
   }
 
   void refine(const Marked& marked) {
-    marking_.split(region_.mesh(), marked, splits_);
+    ImageMarking::split(region_.mesh(), marked, splits_);
+    if (round_ == 1) marking().split_at_detail(region_.mesh(), splits_);
+    if (round_ + 1 == last_round_) marking_.reset();  // the last mesh may take its memory
     splits_.close();
     region_.remesh(splits_);
     ++round_;
@@ -100,6 +101,10 @@ class ImageRefinement {
   }
 
  private:
+  const ImageMarking& marking() {
+    return marking_ ? *marking_ : marking_.emplace(splits_.layout(), detail_, parameters_);
+  }
+
   /// Under strong smoothing, plateaus span many triangles, and coarser meshes level them first.
   void approach_first_mesh() {
     const double alpha = parameters_.model.weakest_alpha();
@@ -115,9 +120,10 @@ class ImageRefinement {
 
   MeshedRegion& region_;
   mesh::SplitMap& splits_;
+  const ImageDetail& detail_;
   const Parameters& parameters_;
   const Reporter& report_;
-  ImageMarking marking_;
+  std::optional<ImageMarking> marking_;
   int last_round_;
   int round_ = 1;
   int iterations_ = 0;

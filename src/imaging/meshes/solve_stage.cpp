@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "fem/oscillation_tree.hpp"
 #include "imaging/edges/jump_set.hpp"
 #include "imaging/meshes/mesh_strips.hpp"
 #include "imaging/meshes/pixel_strips.hpp"
@@ -67,6 +68,7 @@ StageNeeds SolveStage::needs() const {
     needs.cost = kMeshCost * parameters_.effort;
     needs.period = mesh::kBlockSide;
     needs.bytes_per_pixel = 6 + 10 * channels;
+    if (parameters_.mesh == MeshKind::adaptive) needs.bytes_per_pixel += fem::OscillationTree::kBytesPerPixel;
     needs.least_extra_per_pixel = kFewTrianglesPerPixel * bytes_per_triangle(parameters_);
     needs.most_extra_per_pixel = 2 * bytes_per_triangle(parameters_);
   }
