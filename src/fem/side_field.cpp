@@ -83,25 +83,24 @@ void scatter(const float* copies, const std::int32_t* indices, int count, SideFi
                                                                    to.stride());
 }
 
-SidePair averaged_pair(const mesh::IsoscelesMesh& mesh, const runtime::Array<float>& means, int channels) {
-  SidePair pair{SideField::zeros(mesh, channels), SideField::zeros(mesh, channels)};
-  mesh.for_each_tile_in_turn([&](int tile) {
+SidePair pair_of_means(const mesh::IsoscelesMesh& mesh, const runtime::Array<float>& means, int channels) {
+  SidePair pair{{mesh, channels}, {mesh, channels}};
+  const auto take_mean = [&](int triangle, int side, int count) {
+    for (int c = 0; c < channels; ++c) {
+      std::copy_n(&means[static_cast<std::size_t>(c) * mesh.extent.triangles + triangle], count,
+                  pair.values[c] + side);
+      std::fill_n(pair.fluxes[c] + side, count, 0.0F);
+    }
+  };
+  mesh.for_each_tile([&](int tile) {
     for (const mesh::Run& run : mesh.tiles[tile]) {
-      RunSides values(mesh, run, pair.values);
-      for (int c = 0; c < channels; ++c) {
-        const float* mean = &means[static_cast<std::size_t>(c) * mesh.extent.triangles + run.first];
-        for (int side = 0; side < 3; ++side) {
-          float* value = values(side, c);
-          const int count = run.padded();
-#pragma omp simd
-          for (int k = 0; k < count; ++k) value[k] += mean[k] / 2;
-        }
+      for (int side = 0; side < 3; ++side) {
+        if (run.owns[side]) take_mean(run.first, run.start[side], run.padded());
       }
-      values.store(pair.values);
     }
   });
-  for (int c = 0; c < channels; ++c) {
-    for (const mesh::BoundarySide& lone : mesh.boundary) pair.values[c][lone.side] *= 2;
+  for (const mesh::BoundarySide& lone : mesh.boundary) {
+    if (lone.outward < 0) take_mean(lone.triangle, lone.side, 1);
   }
   return pair;
 }

@@ -13,8 +13,8 @@ namespace {
 const cv::Point kUpwards(0, -1);
 const cv::Point kLeftwards(-1, 0);
 
-/// Calls `visit(side number, middle, length)` for the sides on the edge of a tile's pixels that faces the
-/// given way. The middle is in half pixels along that edge, from the tile's origin.
+/// Calls `visit(side number, middle, length, triangle)` for the sides on the edge of a tile's pixels that
+/// faces the given way. The middle is in half pixels along that edge, from the tile's origin.
 template <class Visit>
 void for_each_rim_side(const BlockMesh& mesh, int tile, cv::Point facing, Visit visit) {
   const cv::Rect pixels = mesh.layout.pixels(tile);
@@ -33,8 +33,8 @@ void for_each_rim_side(const BlockMesh& mesh, int tile, cv::Point facing, Visit 
               const Leaf& leaf) { return leaf.*across == line; };
       for (auto leaf = leaves.begin(); (leaf = std::find_if(leaf, leaves.end(), on_edge)) != leaves.end();
            ++leaf) {
-        visit(mesh.side(run, i, static_cast<int>(leaf - leaves.begin())),
-              (2 * leaf->apex() + middle).dot(along), length);
+        const auto k = static_cast<int>(leaf - leaves.begin());
+        visit(mesh.side(run, i, k), (2 * leaf->apex() + middle).dot(along), length, run.first + k);
       }
     }
   }
@@ -48,7 +48,7 @@ struct LoneTile {
 };
 
 Run run_of_shape(int shape) {
-  Run run{shape, shapes()[shape].leg};
+  Run run{shape, shape / kTurns, shapes()[shape].leg};
   for (int i = 0; i < 3; ++i) {
     const cv::Point normal = shapes()[shape].normal(i);
     run.owns[i] = normal.y > 0 || (normal.y == 0 && normal.x > 0);
@@ -107,10 +107,12 @@ void find_triangles(const SplitMap& splits, const BlockMesh* coarser, int tile, 
   mesh.tile_leaves[tile].resize(lone.extent.triangles);
   fill_leaves(splitter, coarser, tile, mesh);
   lone.bottom.fill(0);
-  for_each_rim_side(mesh, tile, -kUpwards, [&](int side, int middle, int) { lone.bottom[middle] = side; });
+  for_each_rim_side(mesh, tile, -kUpwards,
+                    [&](int side, int middle, int, int) { lone.bottom[middle] = side; });
   if ((tile + 1) % mesh.layout.tiles_in_band() == 0) return;  // no tile follows
   lone.right.fill(0);
-  for_each_rim_side(mesh, tile, -kLeftwards, [&](int side, int middle, int) { lone.right[middle] = side; });
+  for_each_rim_side(mesh, tile, -kLeftwards,
+                    [&](int side, int middle, int, int) { lone.right[middle] = side; });
 }
 
 /// In a table for one tile.
@@ -185,8 +187,8 @@ TileBoundary boundary_of_tile(const BlockMesh& mesh, int tile) {
   const int columns = mesh.layout.tiles_in_band();
   TileBoundary boundary;
   const auto list = [&](cv::Point facing, std::vector<BoundarySide>& sides) {
-    for_each_rim_side(mesh, tile, facing, [&](int side, int /*middle*/, int length) {
-      sides.push_back({side, static_cast<float>(length), static_cast<float>(facing.x + facing.y)});
+    for_each_rim_side(mesh, tile, facing, [&](int side, int /*middle*/, int length, int triangle) {
+      sides.push_back({side, triangle, static_cast<float>(length), static_cast<float>(facing.x + facing.y)});
     });
   };
   if (tile < columns) list(kUpwards, boundary[0]);
@@ -217,9 +219,10 @@ std::span<const Run> BlockMesh::diamond_runs(int tile) const {
 std::vector<RowSide> BlockMesh::sides_along(int band, bool bottom) const {
   std::vector<RowSide> found;
   for (int tile = band * layout.tiles_in_band(); tile < (band + 1) * layout.tiles_in_band(); ++tile) {
-    for_each_rim_side(*this, tile, bottom ? -kUpwards : kUpwards, [&](int side, int middle, int length) {
-      found.push_back({side, layout.origin(tile).x + (middle - length) / 2, length});
-    });
+    for_each_rim_side(*this, tile, bottom ? -kUpwards : kUpwards,
+                      [&](int side, int middle, int length, int /*triangle*/) {
+                        found.push_back({side, layout.origin(tile).x + (middle - length) / 2, length});
+                      });
   }
   return found;
 }
@@ -227,6 +230,7 @@ std::vector<RowSide> BlockMesh::sides_along(int band, bool bottom) const {
 BlockMesh build_block_mesh(const SplitMap& splits, const BlockMesh* coarser) {
   BlockMesh mesh;
   const BlockLayout& layout = mesh.layout = splits.layout();
+  for (int shape = 0; shape < kShapes; shape += kTurns) mesh.legs.push_back(shapes()[shape].leg);
   mesh.tiles.resize(layout.tiles());
   mesh.tile_leaves.resize(layout.tiles());
   runtime::Array<LoneTile> lone(layout.tiles());

@@ -89,7 +89,9 @@ ColouredTriangulation colour_triangulation(const Triangulation& triangulation) {
     const std::array<bool, 3> owns = std::get<2>(kind);
     const auto leg = static_cast<float>(leg_of_right_isosceles(triangulation, triangles.front()));
     const std::size_t earlier = runs.size();
-    mesh.extent.add_runs({0, leg, owns}, static_cast<int>(triangles.size()), runs);
+    mesh.legs.push_back(leg);
+    mesh.extent.add_runs({.size = static_cast<int>(mesh.legs.size()) - 1, .leg = leg, .owns = owns},
+                         static_cast<int>(triangles.size()), runs);
     linked.resize(mesh.extent.links);
     for (const Run& run : std::span(runs).subspan(earlier)) {
       for (int k = run.padded() - 1; k >= 0; --k) {
@@ -107,8 +109,9 @@ ColouredTriangulation colour_triangulation(const Triangulation& triangulation) {
   for (const int side : linked) mesh.links.push_back(result.side_numbers[side]);
   for (int side = 0; side < triangulation.side_count(); ++side) {
     if (triangulation.on_boundary(side))
-      mesh.boundary.push_back(
-          {result.side_numbers[side], static_cast<float>(triangulation.side_length(side)), 1});
+      mesh.boundary.push_back({result.side_numbers[side],
+                               result.triangle_numbers[triangulation.side_triangles[side][0]],
+                               static_cast<float>(triangulation.side_length(side)), 1});
   }
   return result;
 }

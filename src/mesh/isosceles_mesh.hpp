@@ -22,6 +22,7 @@ struct Run {
   static constexpr int kLongest = 512;
 
   int shape = 0;  ///< In a BlockMesh.
+  int size = 0;   ///< The place of its leg among the mesh's.
   float leg = 0;
   std::array<bool, 3> owns{};
   std::array<bool, 3> paired{};
@@ -48,6 +49,7 @@ struct Extent {
 
 struct BoundarySide {
   int side;
+  int triangle;
   float length;
   float outward;  ///< The sign that makes its flux the one out of the mesh.
 };
@@ -55,9 +57,10 @@ struct BoundarySide {
 /// A conforming mesh of right isosceles triangles as the image solver needs it. They all look the same in
 /// their own coordinates, so a size and three side numbers stand in for the geometry.
 struct IsoscelesMesh {
-  std::vector<std::vector<Run>> tiles;    ///< Each is the work of one task.
+  std::vector<std::vector<Run>> tiles;    ///< Each is the work of one task. Its runs are sorted by `size`.
   std::array<std::vector<int>, 2> turns;  ///< The tiles, in two groups; no two in a group share a side.
   std::vector<int> tile_sides;  ///< Where the sides that each tile owns start, and where the last ones end.
+  std::vector<float> legs;
   Extent extent;
   runtime::Array<std::int32_t> links;
   std::vector<BoundarySide> boundary;

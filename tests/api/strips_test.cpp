@@ -55,7 +55,8 @@ TEST_CASE("strips do not show, join into one conforming solution, and keep the b
     int rows;
   };
   for (const Case& given : {Case{10, 1, 205}, Case{12, 3, 150}, Case{0.7, 1, 450}}) {
-    const cv::Mat image = noisy_scene({77, given.rows}, given.channels);
+    // Wide enough that chance does not put a step between the means of two rows.
+    const cv::Mat image = noisy_scene({173, given.rows}, given.channels);
     for (const MeshKind mesh : kAllMeshes) {
       CAPTURE(given.alpha);
       CAPTURE(static_cast<int>(mesh));

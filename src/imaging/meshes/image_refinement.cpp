@@ -30,6 +30,14 @@ double long_waves_after_rough_rounds(const mesh::BlockMesh& mesh) {
   return std::clamp((density - kSparse) / (kDense - kSparse), 0.0, 1.0);
 }
 
+/// A solve that starts from the data has mostly their noise to lose, and the large triangles of a graded mesh
+/// are quick to level what is left.
+double long_waves_in_noisy_data(const Parameters& parameters) {
+  // At this, photographs end about as near their minimiser as on the pixel mesh.
+  constexpr double kUnderFullNoise = -0.6;
+  return kUnderFullNoise * std::min(1.0, parameters.noise.luma * parameters.model.alpha);
+}
+
 /// The adaptive loop's view of an image region.
 class ImageRefinement {
  public:
@@ -57,6 +65,7 @@ class ImageRefinement {
       // The error is a mean over channels, and colour photographs meet the tolerance with a third.
       rule.long_waves = long_waves_after_rough_rounds(region_.mesh()) / parameters_.model.channels;
     }
+    if (last_round_ == 1 && !approached_) rule.long_waves = long_waves_in_noisy_data(parameters_);
     last_solve_ = region_.solve(rule);
     iterations_ += last_solve_.iterations;
   }
@@ -112,6 +121,7 @@ class ImageRefinement {
     const int most_sweeps = lone && last_round_ > 1 ? kLoneCoarseSweeps : kMostCoarseSweeps;
     for (int spacing = mesh::kBlockSide / 2; spacing > 1; spacing /= 2) {
       if (alpha * spacing > solvers::kLeastDirectAlpha) continue;
+      approached_ = true;
       region_.remesh(splits_.coarsened(spacing));
       region_.solve({kCoarseTolerance, most_sweeps, [&](double /*done*/) { report_(0, {}); }});
     }
@@ -125,6 +135,7 @@ class ImageRefinement {
   const Reporter& report_;
   std::optional<ImageMarking> marking_;
   int last_round_;
+  bool approached_ = false;  // by coarser meshes
   int round_ = 1;
   int iterations_ = 0;
   solvers::SolveOutcome last_solve_;

@@ -30,13 +30,13 @@ double GapSums::distance_bound(double alpha) const {
   return d / 2 + std::sqrt(variation_gap / alpha + d * d / 4);
 }
 
-GapSums repair_and_measure(bool uneven, const std::function<GapSums(int)>& repair) {
+GapSums repair_and_measure(bool weighted, const std::function<GapSums(int)>& repair) {
   // Where the weights differ by orders of magnitude it takes many rounds, and pays: the bound grows with the
   // root of the overshoot.
   constexpr double kRuinousOvershoot = 1.05;
   constexpr double kHarmlessShareOfGap = 0.25;  // adds an eighth to the bound at most
   GapSums sums;
-  for (const int rounds : {uneven ? 2 : 1, 2, 6, 18, 54}) {
+  for (const int rounds : {weighted ? 2 : 1, 2, 6, 18, 54}) {
     sums = repair(rounds);
     if (sums.overshoot <= (rounds <= 2 ? kHarmlessOvershoot : kRuinousOvershoot)) break;
     if ((sums.overshoot - 1) * sums.variation <= kHarmlessShareOfGap * sums.slack) break;

@@ -25,8 +25,7 @@ struct GapSums {
 /// A dual field that is longer than its ball by this factor adds little to the bound.
 constexpr double kHarmlessOvershoot = 1.004;
 
-/// Calls `repair(rounds)`, which also measures, until the dual field is all but admissible, or will not be. A
-/// problem is `uneven` if its triangles' balls differ in size.
-GapSums repair_and_measure(bool uneven, const std::function<GapSums(int)>& repair);
+/// Calls `repair(rounds)`, which also measures, until the dual field is all but admissible, or will not be.
+GapSums repair_and_measure(bool weighted, const std::function<GapSums(int)>& repair);
 
 }  // namespace tvdenoise::solvers

@@ -23,7 +23,8 @@ struct SweepRule {
   double fallback_tolerance = 0;
   /// Sweeps that the start has had on much the same mesh. They count towards the least number.
   int head_start = 0;
-  /// From 0 to 1: how much of the start's error lies in waves many triangles long, which fade slowly.
+  /// How much more of the start's error than usual lies in waves many triangles long, which fade slowly: 1
+  /// for all of it, and negative for less.
   double long_waves = 0;
 
   /// For the mesh that goes first. It refers to this rule.

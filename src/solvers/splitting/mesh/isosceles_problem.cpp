@@ -11,17 +11,20 @@ IsoscelesProblem::IsoscelesProblem(const mesh::IsoscelesMesh& triangles, const M
     : mesh(triangles),
       model(functional.with_weights(cv::Mat(1, static_cast<int>(weights.size()), CV_32F, weights.data()))),
       data(std::move(means)),
+      weighted(!weights.empty()),
       radius(std::move(weights)),
       boundary_data(model.channels * mesh.boundary.size()),
       common(model.run()) {
-  const bool weighted = !radius.empty();
   radius.resize(mesh.extent.triangles);
   mesh.for_each_tile([&](int tile) {
     for (const mesh::Run& run : mesh.tiles[tile]) {
       const float plain = kRadiusPerLeg * run.leg;
       float* first = &radius[run.first];
-      std::for_each(first, first + run.padded(),
-                    [=](float& weight) { weight = weighted ? plain * weight : plain; });
+      if (weighted) {
+        std::for_each(first, first + run.padded(), [=](float& weight) { weight *= plain; });
+      } else {
+        std::fill_n(first, run.padded(), plain);
+      }
     }
   });
   for (const std::vector<mesh::Run>& tile : mesh.tiles) {

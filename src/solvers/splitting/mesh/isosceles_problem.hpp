@@ -33,6 +33,7 @@ struct IsoscelesProblem {
   Model model;
   runtime::Array<float> data;  ///< W Pi_h g, at [channel * mesh.extent.triangles + triangle].
   double total_area = 0;
+  bool weighted;
   runtime::Array<float> radius;  ///< See TriangleRun.
   Boundary boundary = Boundary::flux;
   std::vector<float> boundary_data;  ///< Outward fluxes or values of W u.

@@ -39,7 +39,7 @@ GapSums certify_on_mesh(const IsoscelesProblem& problem, fem::SidePair& solution
       fluxes.store(solution.fluxes);
     }
   };
-  return repair_and_measure(true, [&](int rounds) {
+  return repair_and_measure(problem.weighted, [&](int rounds) {
     for (int round = 0; round < rounds; ++round) {
       mesh.for_each_tile_in_turn(repair_tile);
       problem.impose_boundary(solution);
