@@ -21,8 +21,8 @@ struct Apexes {
   Apexes(const mesh::Leaf* leaves, int count) {
 #pragma omp simd
     for (int k = 0; k < count; ++k) {
-      x[k] = static_cast<float>(2 * leaves[k].x);
-      y[k] = static_cast<float>(2 * leaves[k].y);
+      x[k] = static_cast<float>(2 * leaves[k].x());
+      y[k] = static_cast<float>(2 * leaves[k].y());
       parents[k] = leaves[k].parent;
     }
   }

@@ -196,7 +196,7 @@ void OscillationTree::add_to(const mesh::Run& run, const mesh::Leaf* leaves, flo
 #pragma omp simd
     for (int k = 0; k < count; ++k) {
       terms[k] +=
-          first[((leaves[k].y + to_centre.y) >> shift) * pitch + ((leaves[k].x + to_centre.x) >> shift)];
+          first[((leaves[k].y() + to_centre.y) >> shift) * pitch + ((leaves[k].x() + to_centre.x) >> shift)];
     }
   });
 }

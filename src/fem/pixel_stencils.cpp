@@ -16,7 +16,7 @@ PixelStencil stencil_of(const mesh::Shape& shape) {
   const int rows = shape.parts.back().pixel.y - shape.parts.front().pixel.y + 1;
   stencil.quads.reserve(shape.parts.size() / kQuad + 2 * rows);  // both ends of a row may be part of a quad
   for (const mesh::PixelPart& part : shape.parts) {
-    const std::ptrdiff_t offset = tile_offset(part.pixel);
+    const std::ptrdiff_t offset = mesh::tile_place(part.pixel);
     stencil.pixels.push_back({offset, part.area, part.integrals});
     const int lane = (part.pixel.x - left) % kQuad;
     if (stencil.quads.empty() || stencil.quads.back().offset != offset - lane)

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "mesh/block_layout.hpp"
+#include "mesh/leaf.hpp"
 
 // The pixel parts of each shape, as weights at offsets in a tile's pixels.
 
@@ -13,12 +13,7 @@ namespace tvdenoise::fem {
 constexpr int kQuad = 4;
 using Quad = float __attribute__((vector_size(kQuad * sizeof(float))));
 
-/// A row of a tile, and room for a quad that reaches past its end.
-constexpr int kTilePitch = mesh::kTileWidth + kQuad;
-
-inline std::ptrdiff_t tile_offset(cv::Point point) {
-  return point.y * kTilePitch + point.x;
-}
+static_assert(mesh::kTileWidth + kQuad <= mesh::kTilePitch);
 
 /// See mesh::PixelPart. A Quad has the weights of pixels side by side, with zeros outside the triangle.
 template <class Weight>

@@ -86,7 +86,7 @@ void sum_over_terms(const Pixel* pixels, const PixelStencil& stencil, std::span<
       const Pixel* apex[Count];
       decltype(start(pixels, zero)) sums[Count];
       for (int i = 0; i < Count; ++i) {
-        apex[i] = pixels + tile_offset(leaves[k + i].apex());
+        apex[i] = pixels + leaves[k + i].place;
         sums[i] = start(apex[i], zero);
       }
       for (const auto& term : terms) {
@@ -111,7 +111,7 @@ TilePixels::TilePixels(const mesh::BlockLayout& layout, int tile, int planes)
     : origin_(layout.origin(tile)),
       present_(layout.pixels(tile)),
       planes_(planes),
-      numbers_(kTilePitch * mesh::kBlockSide * lanes()) {
+      numbers_(mesh::kTilePitch * mesh::kBlockSide * lanes()) {
   std::fill(numbers_.begin(), numbers_.end(), 0.0F);
 }
 
@@ -120,7 +120,7 @@ TilePixels::TilePixels(const mesh::BlockLayout& layout, int tile, std::span<cons
     : origin_(layout.origin(tile)),
       present_(layout.pixels(tile)),
       planes_(static_cast<int>(planes.size())),
-      numbers_(kTilePitch * mesh::kBlockSide * lanes()) {
+      numbers_(mesh::kTilePitch * mesh::kBlockSide * lanes()) {
   with_pixel_type([&]<class Pixel>(Pixel) {
     constexpr int kLanes = kPlanesOf<Pixel>;
     const int width = present_.width;
@@ -131,7 +131,7 @@ TilePixels::TilePixels(const mesh::BlockLayout& layout, int tile, std::span<cons
         rows[p] = planes[p < planes_ ? p : 0].ptr<float>(origin_.y + y, origin_.x + present_.x);
         scale[p] = p < planes_ ? factors[p] : 0;
       }
-      float* __restrict line = &numbers_[kLanes * tile_offset({present_.x, y})];
+      float* __restrict line = &numbers_[kLanes * mesh::tile_place(present_.x, y)];
       for (int x = 0; x < width; ++x) {
         for (int p = 0; p < kLanes; ++p) line[kLanes * x + p] = scale[p] * rows[p][x];
       }
@@ -165,7 +165,7 @@ void TilePixels::add_affine(int shape, std::span<const mesh::Leaf> leaves,
     with_terms<Pixel>(
         stencil, [leaves, u = sides, pixels = reinterpret_cast<Pixel*>(numbers_.data())](const auto terms) {
           runtime::for_each_place<4>(
-              std::ssize(leaves), [&](std::ptrdiff_t k) { return pixels + tile_offset(leaves[k].apex()); },
+              std::ssize(leaves), [&](std::ptrdiff_t k) { return pixels + leaves[k].place; },
               [&](std::ptrdiff_t k, Pixel* apex) {
                 const Pixel base = pixel_at<Pixel>(u[0], k), first = pixel_at<Pixel>(u[1], k),
                             second = pixel_at<Pixel>(u[2], k);
@@ -187,7 +187,7 @@ void TilePixels::add_to(std::span<cv::Mat> planes, int top, std::span<const floa
     for (int y = present_.y; y < present_.br().y; ++y) {
       for (int p = 0; p < planes_; ++p) {
         float* row = planes[p].ptr<float>(origin_.y + y - top, origin_.x + present_.x);
-        const float* line = &numbers_[kLanes * tile_offset({present_.x, y}) + p];
+        const float* line = &numbers_[kLanes * mesh::tile_place(present_.x, y) + p];
         const float factor = factors[p];
 #pragma omp simd
         for (int x = 0; x < width; ++x) row[x] += factor * line[kLanes * x];

@@ -1,28 +1,14 @@
 #pragma once
 
 #include <array>
-#include <bit>
 #include <span>
 #include <vector>
 
 #include "mesh/isosceles_mesh.hpp"
+#include "mesh/leaf.hpp"
 #include "mesh/split_map.hpp"
 
 namespace tvdenoise::mesh {
-
-/// A triangle of a known shape in a known tile.
-struct alignas(8) Leaf {
-  std::int16_t x, y;    ///< Of the apex, in pixels from the tile's origin.
-  std::int32_t parent;  ///< Among the same tile's leaves in the mesh that this one refines.
-
-  [[nodiscard]] cv::Point apex() const { return {x, y}; }
-  [[nodiscard]] Leaf moved(cv::Point step) const {
-    // As a whole, which lets a loop over leaves use vectors.
-    using Parts = std::int16_t __attribute__((vector_size(8)));
-    const Parts steps{static_cast<std::int16_t>(step.x), static_cast<std::int16_t>(step.y), 0, 0};
-    return std::bit_cast<Leaf>(std::bit_cast<Parts>(*this) + steps);
-  }
-};
 
 /// Whether a run has one triangle each of some Diamonds.
 inline bool is_diamonds(const Run& run) {

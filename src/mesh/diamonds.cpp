@@ -1,37 +1,36 @@
 #include "mesh/diamonds.hpp"
 
-#include <limits>
+#include <algorithm>
 
 #include "mesh/sift.hpp"
+#include "runtime/batches.hpp"
 
 namespace tvdenoise::mesh {
 namespace {
 
-// A parent is a place among a tile's leaves: two for each pixel at most, and far fewer for padding.
-static_assert(3 * kTileWidth * kBlockSide <= std::numeric_limits<std::uint16_t>::max());
-
 /// The apexes are the pixel corners whose x + y is odd.
-constexpr int kApexesInRow = kTileWidth / 2 + 1;
-
 int apex_number(Leaf leaf) {
-  return leaf.y * kApexesInRow + (leaf.x >> 1);
+  return leaf.place / 2;
 }
 
 }  // namespace
 
-Diamonds::Diamonds(cv::Rect pixels)
-    : inner_(pixels + cv::Point(1, 1) - cv::Size(1, 1)),
-      claimed_(2 * kApexesInRow * kBlockSide),
-      parents_(kApexesInRow * (kBlockSide + 1)) {}
+Diamonds::Diamonds(cv::Rect pixels, bool with_parents)
+    : inner_(kTileCorners),
+      claimed_(kTileCorners + kSiftSlack),
+      parents_(with_parents ? kTileCorners / 2 : 0) {
+  std::ranges::fill(inner_, 0);
+  for (int y = pixels.y + 1; y < pixels.br().y; ++y)
+    std::fill_n(&inner_[tile_place(pixels.x + 1, y)], pixels.width - 1, 1);
+}
 
 Leaf* Diamonds::claim(int turn, std::span<Leaf> leaves) {
   Leaf* const first = claimed_.data() + count_;
-  const auto [end, others] =
-      sift(leaves, first, [inner = inner_](Leaf leaf) { return inner.contains(leaf.apex()); });
+  const auto [end, others] = sift(leaves, inner_.data(), 0, first);
   runtime::for_each_place(
-      end - first, [&](std::ptrdiff_t k) { return &parents_[apex_number(first[k])]; },
+      parents_.empty() ? 0 : end - first, [&](std::ptrdiff_t k) { return &parents_[apex_number(first[k])]; },
       [=](std::ptrdiff_t k, std::array<std::uint16_t, kTurns>* parents) {
-        (*parents)[turn] = (*parents)[(turn + 1) % kTurns] = static_cast<std::uint16_t>(first[k].parent);
+        (*parents)[turn] = (*parents)[(turn + 1) % kTurns] = first[k].parent;
       });
   // A diamond's two parents are half a circle apart.
   if (turn < kTurns / 2) count_ += static_cast<int>(end - first);
@@ -39,11 +38,13 @@ Leaf* Diamonds::claim(int turn, std::span<Leaf> leaves) {
 }
 
 void Diamonds::copy_leaves(int turn, int first, std::span<Leaf> leaves) const {
-  const Leaf* sibling = &claimed_[first];
-  for (Leaf& leaf : leaves) {
-    leaf = {sibling->x, sibling->y, parents_[apex_number(*sibling)][turn]};
-    ++sibling;
+  const Leaf* siblings = &claimed_[first];
+  if (parents_.empty()) {
+    std::copy_n(siblings, leaves.size(), leaves.begin());
+    return;
   }
+  for (std::size_t k = 0; k < leaves.size(); ++k)
+    leaves[k] = {siblings[k].place, parents_[apex_number(siblings[k])][turn]};
 }
 
 }  // namespace tvdenoise::mesh

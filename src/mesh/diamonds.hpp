@@ -11,7 +11,7 @@ namespace tvdenoise::mesh {
 class Diamonds {
  public:
   /// For the given pixels of the tile.
-  explicit Diamonds(cv::Rect pixels);
+  Diamonds(cv::Rect pixels, bool with_parents);
 
   /// For the split triangles of one turn just above the finest, each moved to the apex of its halves. Takes
   /// those whose halves are part of a diamond, and moves the others to the front. Returns the end of those.
@@ -22,10 +22,10 @@ class Diamonds {
   void copy_leaves(int turn, int first, std::span<Leaf> leaves) const;
 
  private:
-  cv::Rect inner_;  // the pixel corners that are not on the tile's rim
+  runtime::Array<std::uint8_t> inner_;  // flags for the pixel corners that are not on the tile's rim
   int count_ = 0;
   runtime::Array<Leaf> claimed_;  // one for each diamond, and then room for a turn
-  runtime::Array<std::array<std::uint16_t, kTurns>> parents_;  // by apex
+  runtime::Array<std::array<std::uint16_t, kTurns>> parents_;  // by apex; may be empty
 };
 
 }  // namespace tvdenoise::mesh

@@ -109,9 +109,8 @@ ColouredTriangulation colour_triangulation(const Triangulation& triangulation) {
   for (const int side : linked) mesh.links.push_back(result.side_numbers[side]);
   for (int side = 0; side < triangulation.side_count(); ++side) {
     if (triangulation.on_boundary(side))
-      mesh.boundary.push_back({result.side_numbers[side],
-                               result.triangle_numbers[triangulation.side_triangles[side][0]],
-                               static_cast<float>(triangulation.side_length(side)), 1});
+      mesh.boundary.push_back(
+          {result.side_numbers[side], 0, static_cast<float>(triangulation.side_length(side)), 1});
   }
   return result;
 }

@@ -49,7 +49,7 @@ struct Extent {
 
 struct BoundarySide {
   int side;
-  int triangle;
+  int triangle;  ///< Beside it, if that does not own it.
   float length;
   float outward;  ///< The sign that makes its flux the one out of the mesh.
 };

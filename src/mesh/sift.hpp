@@ -1,22 +1,22 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
-#include <utility>
 
-#include "mesh/block_mesh.hpp"
-#include "runtime/batches.hpp"
+#include "mesh/leaf.hpp"
 
 namespace tvdenoise::mesh {
 
-/// Moves the leaves for which `test` gives 1 to `chosen`, and the others to the front. Returns the ends of
-/// both.
-template <class Test>
-std::pair<Leaf*, Leaf*> sift(std::span<Leaf> leaves, Leaf* chosen, Test test) {
-  Leaf* others = leaves.data();
-  runtime::for_each_outcome(
-      std::ssize(leaves), [&](std::ptrdiff_t k) { return test(leaves[k]); },
-      [&](std::ptrdiff_t k) { *chosen++ = leaves[k]; }, [&](std::ptrdiff_t k) { *others++ = leaves[k]; });
-  return {chosen, others};
-}
+/// What sift() may read and write past the ends of its lists.
+constexpr int kSiftSlack = 4;
+
+struct Sifted {
+  Leaf* chosen;
+  Leaf* others;
+};
+
+/// Moves the leaves whose `flags[place + step]` is 1 to `chosen`, at that place, and those with 0 to the
+/// front. Both keep their order. Returns the ends of both lists.
+Sifted sift(std::span<Leaf> leaves, const std::uint8_t* flags, int step, Leaf* chosen);
 
 }  // namespace tvdenoise::mesh

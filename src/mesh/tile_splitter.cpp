@@ -15,21 +15,23 @@ cv::Point inner_point(Leaf leaf, const Shape& shape) {
 }  // namespace
 
 TileSplitter::TileSplitter(const SplitMap& splits, const BlockMesh* coarser, int tile)
-    : flags_(splits.flag(splits.layout().origin(tile))),
-      pitch_(splits.pitch()),
-      diamonds_(splits.layout().pixels(tile)) {
-  // A block has up to 2^level triangles of a shape.
+    : flags_(kTileCorners), diamonds_(splits.layout().pixels(tile), coarser != nullptr) {
   const int blocks = splits.layout().blocks_in_tile(tile);
-  storage_.resize(blocks * (kTurns << (kFinestLevel + 1)));
+  for (int y = 0; y <= kBlockSide; ++y) {
+    std::copy_n(splits.flag(splits.layout().origin(tile) + cv::Point(0, y)), blocks * kBlockSide + 1,
+                &flags_[tile_place(0, y)]);
+  }
+  // A block has up to 2^level triangles of a shape.
+  storage_.resize(blocks * (kTurns << (kFinestLevel + 1)) + kShapes * kSiftSlack);
   Leaf* free = storage_.data();
   for (int shape = 0; shape < kShapes; ++shape) {
     found_[shape] = {free, free};
-    free += blocks << shape / kTurns;
+    free += (blocks << shape / kTurns) + kSiftSlack;
   }
   if (coarser == nullptr) {
     for (int k = 0; k < kTurns * blocks; ++k) {
-      *found_[k % kTurns].end++ = {static_cast<std::int16_t>(k / kTurns * kBlockSide + kBlockSide / 2),
-                                   kBlockSide / 2, 0};
+      const int centre = tile_place(k / kTurns * kBlockSide + kBlockSide / 2, kBlockSide / 2);
+      *found_[k % kTurns].end++ = {static_cast<std::uint16_t>(centre), 0};
     }
   } else {
     for (const Run& run : coarser->tiles[tile]) {
@@ -44,15 +46,11 @@ TileSplitter::TileSplitter(const SplitMap& splits, const BlockMesh* coarser, int
 
 void TileSplitter::split_or_keep(int shape) {
   List& list = found_[shape];
-  const cv::Point step = shapes_[shape].height / 2;
+  const int step = tile_place(shapes_[shape].height / 2);
   List& first = found_[children(shape)[0]];
   List& second = found_[children(shape)[1]];
-  auto [halves, kept] = sift({list.begin, list.end}, first.end,
-                             [flags = flags_ + step.y * pitch_ + step.x, pitch = pitch_](Leaf leaf) {
-                               return flags[leaf.y * pitch + leaf.x];
-                             });
+  auto [halves, kept] = sift({list.begin, list.end}, flags_.data(), step, first.end);
   list.end = kept;
-  for (Leaf& leaf : std::span(first.end, halves)) leaf = leaf.moved(step);
   if (is_finest(children(shape)[0])) halves = diamonds_.claim(shape % kTurns, {first.end, halves});
   second.end = std::copy(first.end, halves, second.end);
   first.end = halves;

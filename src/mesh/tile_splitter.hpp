@@ -27,8 +27,7 @@ class TileSplitter {
   void drop_outside(cv::Rect pixels);
 
   const std::array<Shape, kShapes>& shapes_ = shapes();
-  const std::uint8_t* flags_;
-  std::ptrdiff_t pitch_;
+  runtime::Array<std::uint8_t> flags_;  // by tile_place()
   Diamonds diamonds_;
   runtime::Array<Leaf> storage_;
   std::array<List, kShapes> found_;  // and, until their shape's turn, those that may yet be split

@@ -49,20 +49,4 @@ void for_each_set_flag(const std::uint8_t* flags, std::ptrdiff_t count, Visit vi
   }
 }
 
-/// Calls `if_one(k)` for the k below `count` whose `outcome(k)` is 1, and `if_zero(k)` for those with 0. Each
-/// gets its k in rising order, after the outcomes up to k are known. There is no branch on a single outcome.
-template <class Outcome, class IfOne, class IfZero>
-void for_each_outcome(std::ptrdiff_t count, Outcome outcome, IfOne if_one, IfZero if_zero) {
-  constexpr int kBits = 64;
-  for (std::ptrdiff_t first = 0; first < count; first += kBits) {
-    const std::ptrdiff_t length = std::min<std::ptrdiff_t>(count - first, kBits);
-    std::uint64_t ones = 0;
-#pragma GCC unroll 4
-    for (std::ptrdiff_t k = first + length - 1; k >= first; --k) ones = 2 * ones + outcome(k);
-    std::uint64_t zeros = ~ones & (~std::uint64_t{0} >> (kBits - length));
-    for (; ones != 0; ones &= ones - 1) if_one(first + std::countr_zero(ones));
-    for (; zeros != 0; zeros &= zeros - 1) if_zero(first + std::countr_zero(zeros));
-  }
-}
-
 }  // namespace tvdenoise::runtime

@@ -12,21 +12,14 @@ TEST_CASE("loops that read ahead do what plain ones do, at any length") {
   for (int count = 0; count < 200; ++count) {
     std::vector<int> places(count);
     for (int& place : places) place = static_cast<int>(random() % 20);
-    std::vector<std::ptrdiff_t> first_at(20, -1), expected_first = first_at, odd, expected_odd, even,
-                                                  expected_even;
+    std::vector<std::ptrdiff_t> first_at(20, -1), expected_first = first_at;
     for (int k = 0; k < count; ++k) {
       if (expected_first[places[k]] < 0) expected_first[places[k]] = k;
-      (places[k] % 2 == 1 ? expected_odd : expected_even).push_back(k);
     }
     for_each_place(
         count, [&](std::ptrdiff_t k) { return places[k]; },
         [&](std::ptrdiff_t k, int place) { first_at[place] = k; });
-    for_each_outcome(
-        count, [&](std::ptrdiff_t k) { return places[k] % 2; }, [&](std::ptrdiff_t k) { odd.push_back(k); },
-        [&](std::ptrdiff_t k) { even.push_back(k); });
     CHECK(first_at == expected_first);
-    CHECK(odd == expected_odd);
-    CHECK(even == expected_even);
   }
 }
 

@@ -97,7 +97,9 @@ void ImageMarking::split(const mesh::BlockMesh& mesh, const Marked& marked, mesh
           &marked.flags[run.first], run.padded(),
           [leaves = mesh.leaves(tile, run).data(),
            vertices = splits.flag(mesh.layout.origin(tile)) + step.y * splits.pitch() + step.x,
-           pitch = splits.pitch()](std::ptrdiff_t k) { vertices[leaves[k].y * pitch + leaves[k].x] = 1; });
+           pitch = splits.pitch()](std::ptrdiff_t k) {
+            vertices[leaves[k].y() * pitch + leaves[k].x()] = 1;
+          });
     }
   });
 }
