@@ -13,33 +13,44 @@ namespace {
 
 using ReadSides = fem::RunSides<const fem::SideField>;
 
-/// The jump of u at the end of each side. Neighbours run through a side in opposite directions, so it is the
-/// sum of how much each one's u rises from the middle to its end.
-fem::SideField jumps_at_side_ends(const mesh::IsoscelesMesh& mesh, const fem::SideField& values) {
-  fem::SideField jumps = fem::SideField::zeros(mesh, values.channels());
-  mesh.for_each_tile_in_turn([&](int tile) {
+/// How much u rises from the middle of each side to its end, in each of the side's triangles. They run
+/// through it in opposite directions, so the sum is the jump of u there.
+struct Rises {
+  fem::SideField of_owner;
+  fem::SideField of_other;
+};
+
+Rises rises_along_sides(const mesh::IsoscelesMesh& mesh, const fem::SideField& values) {
+  Rises rises{{mesh, values.channels()}, {mesh, values.channels()}};
+  mesh.for_each_tile([&](int tile) {
+    alignas(64) std::array<float, fem::SideField::kMostChannels * mesh::Run::kLongest> linked;
     for (const mesh::Run& run : mesh.tiles[tile]) {
       ReadSides u(mesh, run, values);
-      fem::RunSides sums(mesh, run, jumps);
-      runtime::vectorised([&] {
+      for (int side = 0; side < 3; ++side) {
+        fem::SideField& own = run.owns[side] ? rises.of_owner : rises.of_other;
         for (int c = 0; c < values.channels(); ++c) {
-          for (int side = 0; side < 3; ++side) {
-            const float* next = u((side + 1) % 3, c);
-            const float* previous = u((side + 2) % 3, c);
-            float* sum = sums(side, c);
-            const int count = run.padded();
+          runtime::vectorised(
+              [next = u((side + 1) % 3, c), previous = u((side + 2) % 3, c), count = run.padded(),
+               rise = run.linked(side) ? &linked[c * mesh::Run::kLongest] : own[c] + run.start[side]] {
 #pragma omp simd
-            for (int k = 0; k < count; ++k) sum[k] += next[k] - previous[k];
-          }
+                for (int k = 0; k < count; ++k) rise[k] = next[k] - previous[k];
+              });
         }
-      });
-      sums.store(jumps);
+        if (run.linked(side)) fem::scatter(linked.data(), &mesh.links[run.start[side]], run.padded(), own);
+        // No triangle links to padding.
+        for (int c = 0; c < values.channels() && run.owns[side]; ++c)
+          std::fill_n(rises.of_other[c] + run.start[side] + run.count, run.padded() - run.count, 0.0F);
+      }
     }
   });
   for (int c = 0; c < values.channels(); ++c) {
-    for (const mesh::BoundarySide& lone : mesh.boundary) jumps[c][lone.side] = 0;
+    for (const mesh::BoundarySide& lone : mesh.boundary) {
+      float &owner = rises.of_owner[c][lone.side], &other = rises.of_other[c][lone.side];
+      if (lone.outward > 0) other = -owner;
+      if (lone.outward < 0) owner = -other;
+    }
   }
-  return jumps;
+  return rises;
 }
 
 /// What the channels add up to, for each triangle of a run.
@@ -52,10 +63,9 @@ struct ChannelSums {
 
 /// Sets the sums for channel 0, and adds to them for the others.
 void add_channel(const solvers::TriangleRun& problem, const mesh::Run& run, int c, ReadSides& values,
-                 ReadSides& fluxes, ReadSides& jumps, ChannelSums& sums) {
+                 ReadSides& fluxes, const std::array<const float*, 3> neighbours_rise, ChannelSums& sums) {
   const std::array u{values(0, c), values(1, c), values(2, c)};
   const std::array flux{fluxes(0, c), fluxes(1, c), fluxes(2, c)};
-  const std::array jump{jumps(0, c), jumps(1, c), jumps(2, c)};
   const float per_area = 1 / run.area();
   const std::array sign{per_area * run.outward(0), per_area * run.outward(1), per_area * run.outward(2)};
   const float* data = problem.data + c * problem.stride;
@@ -77,9 +87,12 @@ void add_channel(const solvers::TriangleRun& problem, const mesh::Run& run, int 
           out_base * (base - mean) + out_first * (first - mean) + out_second * (second - mean));
       add(sums.residual[k],
           (miss * miss + fidelity * fidelity * affine_variance(base, first, second)) * per_share);
-      add(sums.jumps[0][k], jump[0][k] * jump[0][k]);
-      add(sums.jumps[1][k], jump[1][k] * jump[1][k]);
-      add(sums.jumps[2][k], jump[2][k] * jump[2][k]);
+      const float across_base = neighbours_rise[0][k] + (first - second),
+                  across_first = neighbours_rise[1][k] + (second - base),
+                  across_second = neighbours_rise[2][k] + (base - first);
+      add(sums.jumps[0][k], across_base * across_base);
+      add(sums.jumps[1][k], across_first * across_first);
+      add(sums.jumps[2][k], across_second * across_second);
     }
   };
   if (c == 0) return add_terms([](float& sum, float term) { sum = term; });
@@ -109,7 +122,7 @@ void combine_channels(const solvers::TriangleRun& problem, const mesh::Run& run,
 runtime::Array<float> gap_indicators(const solvers::IsoscelesProblem& problem, const fem::SidePair& solution,
                                      float least_leg) {
   const mesh::IsoscelesMesh& mesh = problem.mesh;
-  const fem::SideField all_jumps = jumps_at_side_ends(mesh, solution.values);
+  const Rises rises = rises_along_sides(mesh, solution.values);
   runtime::Array<float> indicators(mesh.extent.triangles);
   mesh.for_each_tile([&](int tile) {
     for (const mesh::Run& run : mesh.tiles[tile]) {
@@ -119,11 +132,16 @@ runtime::Array<float> gap_indicators(const solvers::IsoscelesProblem& problem, c
       }
       ReadSides values(mesh, run, solution.values);
       ReadSides fluxes(mesh, run, solution.fluxes);
-      ReadSides jumps(mesh, run, all_jumps);
+      ReadSides of_owners(mesh, run, rises.of_owner);
       const solvers::TriangleRun local = problem.run(run);
       runtime::vectorised([&] {
         ChannelSums sums;
-        for (int c = 0; c < local.channels; ++c) add_channel(local, run, c, values, fluxes, jumps, sums);
+        for (int c = 0; c < local.channels; ++c) {
+          const auto beyond = [&](int side) {
+            return run.owns[side] ? rises.of_other[c] + run.start[side] : of_owners(side, c);
+          };
+          add_channel(local, run, c, values, fluxes, {beyond(0), beyond(1), beyond(2)}, sums);
+        }
         combine_channels(local, run, sums, &indicators[run.first]);
       });
     }

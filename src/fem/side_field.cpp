@@ -65,14 +65,6 @@ SideField::SideField(const mesh::IsoscelesMesh& mesh, int channels)
       stride_((mesh.extent.sides / mesh::Run::kPadding + 1) * mesh::Run::kPadding),
       numbers_(stride_ * channels) {}
 
-SideField SideField::zeros(const mesh::IsoscelesMesh& mesh, int channels) {
-  SideField field(mesh, channels);
-  runtime::parallel_rows(mesh.extent.sides, 1, [&](int begin, int end) {
-    for (int c = 0; c < channels; ++c) std::fill(field[c] + begin, field[c] + end, 0.0F);
-  });
-  return field;
-}
-
 void gather(const float* from, int lines, std::ptrdiff_t stride, const std::int32_t* indices, int count,
             float* copies) {
   (lines == 1 ? gather_channels<1> : gather_channels<3>)(from, stride, indices, count, copies);

@@ -16,7 +16,6 @@ class SideField {
   SideField() = default;
   /// Uninitialised.
   SideField(const mesh::IsoscelesMesh& mesh, int channels);
-  static SideField zeros(const mesh::IsoscelesMesh& mesh, int channels);
 
   [[nodiscard]] int channels() const { return channels_; }
   [[nodiscard]] std::ptrdiff_t stride() const { return stride_; }

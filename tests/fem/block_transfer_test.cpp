@@ -39,7 +39,7 @@ TEST_CASE("projection is the adjoint of resampling") {
 
     // A function whose three side values are 1 on one triangle has the pixel means of 1 there.
     const mesh::Run& run = blocks.tiles[0][random.uniform(0, static_cast<int>(blocks.tiles[0].size()))];
-    SideField ones = SideField::zeros(blocks, 1);
+    SideField ones = test::zero_field(blocks);
     for (const int side : blocks.sides(run, 0)) ones[0][side] = 1;
     mesh::BlockMesh alone = blocks;
     for (std::vector<mesh::Run>& tile : alone.tiles) {
@@ -95,7 +95,7 @@ TEST_CASE("through several refinements, each triangle keeps the divergence of th
     splits.close();
     mesh::BlockMesh coarse = build_block_mesh(splits);
     for (const int pixels : {5, 2000, 50}) {
-      SidePair pair{SideField::zeros(coarse, 1), SideField::zeros(coarse, 1)};
+      SidePair pair{test::zero_field(coarse), test::zero_field(coarse)};
       std::generate_n(pair.fluxes[0], coarse.extent.sides, [&] { return random.uniform(-1.0F, 1.0F); });
       test::split_at_random(splits, random, pixels);
       mesh::BlockMesh fine = build_block_mesh(splits, &coarse);

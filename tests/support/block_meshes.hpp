@@ -69,10 +69,16 @@ inline std::vector<float> triangle_areas(const mesh::IsoscelesMesh& triangles) {
   return areas;
 }
 
+inline fem::SideField zero_field(const mesh::IsoscelesMesh& triangles) {
+  fem::SideField field(triangles, 1);
+  std::fill_n(field[0], triangles.extent.sides, 0.0F);
+  return field;
+}
+
 /// The side values of 0.3 + 0.02 x - 0.01 y, and the fluxes of the field (0.1 + 0.005 x, 0.005 y - 0.4).
 inline fem::SidePair affine_pair(const mesh::BlockMesh& blocks) {
   const SpeltOutMesh spelt = spell_out(blocks);
-  fem::SidePair pair{fem::SideField::zeros(blocks, 1), fem::SideField::zeros(blocks, 1)};
+  fem::SidePair pair{zero_field(blocks), zero_field(blocks)};
   for (int t = 0; t < spelt.triangulation.triangle_count(); ++t) {
     const mesh::Corners corners = spelt.triangulation.corners(t);
     for (int side = 0; side < 3; ++side) {
