@@ -52,6 +52,9 @@ struct PackedRun {
   bool weighted;  ///< Otherwise all radii are the same.
 };
 
+/// How often the waves of a last sweep have been turned.
+enum class Turned { never, once };
+
 struct PackedKernels {
   /// Rounds `count` floats, a multiple of kRunPadding. `to` may start where `from` does.
   void (*pack)(const float* from, int count, Packing packing, std::int16_t* to);
@@ -60,6 +63,10 @@ struct PackedKernels {
   /// Turns the waves in place. Unless `residuals` is null, it renews them, and returns the sum of their
   /// squared changes.
   float (*sweep)(const PackedRun& run, const PackedPlan& plan, std::int16_t* residuals);
+  /// Copies waves to the line that will have their sides' fluxes.
+  void (*keep)(const std::int16_t* waves, int count, Turned which, float* fluxes);
+  /// From the kept waves and those turned twice, which `values` holds packed; see Kernels::settle.
+  void (*settle)(float* values, float* fluxes, int count, Packing packing, float impedance);
 };
 
 /// Only AVX2 has them. SSE2 lacks the rounding product, and AVX-512 takes as many floats at once.

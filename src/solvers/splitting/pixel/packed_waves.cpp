@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstring>
 #include <limits>
+#include <utility>
 
 #include "runtime/instruction_set.hpp"
 
@@ -62,11 +63,13 @@ PackedWaves::PackedWaves(const PackedKernels& kernels, PixelGrid& grid, Packing 
     : kernels_(&kernels),
       grid_(&grid),
       packing_(packing),
+      first_line_(grid.sides(PixelGrid::kValues, PixelGrid::kDiagonal, 0, 0)),
+      row_pitch_(grid.sides(PixelGrid::kValues, PixelGrid::kDiagonal, 1, 0) - first_line_),
       length_(static_cast<int>(grid.stride())),
       change_per_square_(packing.step * packing.step * grid.run(0).share[0] * grid.run(0).area) {}
 
 float* PackedWaves::line(PixelGrid::Side side, int y) const {
-  return grid_->sides(PixelGrid::kValues, side, y, 0);
+  return first_line_ + y * row_pitch_ + side * length_;
 }
 
 std::int16_t* PackedWaves::tripled_data(int y) const {
@@ -79,14 +82,16 @@ Fraction* PackedWaves::tilts(int y, Half half) const {
 
 template <class Visit>
 void PackedWaves::for_each_line(int y, Visit visit) const {
-  visit(line(PixelGrid::kDiagonal, y));
-  visit(line(PixelGrid::kLeft, y));
-  visit(line(PixelGrid::kTop, y + 1));
-  if (y == 0) visit(line(PixelGrid::kTop, 0));
+  visit(PixelGrid::kDiagonal, y);
+  visit(PixelGrid::kLeft, y);
+  visit(PixelGrid::kTop, y + 1);
+  if (y == 0) visit(PixelGrid::kTop, 0);
 }
 
 void PackedWaves::pack(int y) const {
-  for_each_line(y, [&](float* waves) { kernels_->pack(waves, length_, packing_, packed(waves)); });
+  for_each_line(y, [&](PixelGrid::Side side, int row) {
+    kernels_->pack(line(side, row), length_, packing_, packed(line(side, row)));
+  });
   kernels_->pack(grid_->data(y, 0), length_, {packing_.centre, packing_.step / 3}, tripled_data(y));
   // All but 1, as in a flat region, which most of a coarse solution is.
   for (const Half half : {Half::lower, Half::upper})
@@ -94,7 +99,9 @@ void PackedWaves::pack(int y) const {
 }
 
 void PackedWaves::unpack(int y) const {
-  for_each_line(y, [&](float* waves) { kernels_->unpack(packed(waves), length_, packing_, waves); });
+  for_each_line(y, [&](PixelGrid::Side side, int row) {
+    kernels_->unpack(packed(line(side, row)), length_, packing_, line(side, row));
+  });
 }
 
 void PackedWaves::unpack_residuals(float* residuals) const {
@@ -120,7 +127,7 @@ PackedPlan PackedWaves::packed_plan(const TurnPlan& plan) const {
           .residual = form(channel.residual)};
 }
 
-PackedRun PackedWaves::run(int y, Half half) const {
+inline PackedRun PackedWaves::run(int y, Half half) const {
   const bool lower = half == Half::lower;
   return {grid_->columns(),
           {packed(line(PixelGrid::kDiagonal, y)), packed(line(PixelGrid::kLeft, y)) + (lower ? 0 : 1),
@@ -147,6 +154,34 @@ void PackedWaves::take_lower_turns(int y, const PackedPlan& plan, float impedanc
 float PackedWaves::take_upper_turns(int y, const PackedPlan& plan, Residuals residuals) const {
   std::int16_t* const measured = residuals.measure == Measure::none ? nullptr : packed(residuals.values);
   return kernels_->sweep(run(y, Half::upper), plan, measured) * change_per_square_;
+}
+
+void PackedWaves::settle_line(PixelGrid::Side side, int y, float impedance, int lone_sides) const {
+  float* const values = line(side, y);
+  float* const fluxes = grid_->sides(PixelGrid::kFluxes, side, y, 0);
+  kernels_->settle(values, fluxes, length_, packing_, impedance);
+  // These get the value that their lower triangle gave them, and no flux.
+  for (int x = 0; x < lone_sides; ++x) values[x] += impedance * std::exchange(fluxes[x], 0.0F);
+}
+
+void PackedWaves::settle(int y, Half half, const PackedPlan& plan, SideSteps impedance) const {
+  if (half == Half::lower) {
+    const auto keep = [&](Turned which) {
+      for_each_line(y, [&](PixelGrid::Side side, int row) {
+        kernels_->keep(packed(line(side, row)), length_, which,
+                       grid_->sides(PixelGrid::kFluxes, side, row, 0));
+      });
+    };
+    keep(Turned::never);
+    take_lower_turns(y, plan, impedance.leg);
+    keep(Turned::once);
+    return;
+  }
+  kernels_->sweep(run(y, half), plan, nullptr);
+  settle_line(PixelGrid::kDiagonal, y, impedance.base, 0);
+  settle_line(PixelGrid::kLeft, y, impedance.leg, 1);
+  settle_line(PixelGrid::kTop, y, impedance.leg, 0);
+  if (y == grid_->rows() - 1) settle_line(PixelGrid::kTop, y + 1, impedance.leg, grid_->columns());
 }
 
 }  // namespace tvdenoise::solvers

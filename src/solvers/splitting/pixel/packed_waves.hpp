@@ -29,11 +29,15 @@ class PackedWaves {
   /// Returns what Kernels::sweep does.
   [[nodiscard]] float take_upper_turns(int y, const PackedPlan& plan, Residuals residuals) const;
 
+  /// A last sweep, which leaves floats like Kernels::settle.
+  void settle(int y, Half half, const PackedPlan& plan, SideSteps impedance) const;
+
  private:
   PackedWaves(const PackedKernels& kernels, PixelGrid& grid, Packing packing);
 
   template <class Visit>
   void for_each_line(int y, Visit visit) const;
+  void settle_line(PixelGrid::Side side, int y, float impedance, int lone_sides) const;
   [[nodiscard]] float* line(PixelGrid::Side side, int y) const;
   [[nodiscard]] std::int16_t* tripled_data(int y) const;
   [[nodiscard]] Fraction* tilts(int y, Half half) const;
@@ -42,6 +46,8 @@ class PackedWaves {
   const PackedKernels* kernels_;
   PixelGrid* grid_;
   Packing packing_;
+  float* first_line_;
+  std::ptrdiff_t row_pitch_;
   int length_;
   float change_per_square_;
 };

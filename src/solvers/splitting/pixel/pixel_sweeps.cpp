@@ -130,9 +130,15 @@ void PixelSweeper::settle(int sweeps) {
   grid_.make_room_for_fluxes();
   const Kernels& kernel = kernels();
   const TurnPlan plan = lower_plan(grid_, sweeps);
+  if (packed_) {
+    wavefront(grid_.rows(), grid_.columns(), 1,
+              [&, packed = packed_->packed_plan(plan)](int /*sweep*/, int y, Half half) {
+                packed_->settle(y, half, packed, plan.impedance);
+              });
+    return;
+  }
   wavefront(grid_.rows(), grid_.columns(), 1, [&](int /*sweep*/, int y, Half half) {
     if (half == Half::lower) {
-      if (packed_) packed_->unpack(y);
       take_lower_turns(kernel, grid_, y, plan, PixelGrid::kFluxes);
       answer_at_left_and_bottom(grid_, y, 0.5F);
     } else {

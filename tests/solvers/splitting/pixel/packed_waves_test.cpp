@@ -58,6 +58,23 @@ void take_plain_turn(const TurnPlan& plan, const TriangleRun& run, const SideRun
   h = 1 + (plan.kappa - 1) * (scale * h * 2 * plan.impedance.leg);
 }
 
+/// A triangle makes of a side the mean of the waves in and out. This leaves the mean of both triangles' in
+/// `after`, or the lower one's where it is alone.
+void average_last_turns(PixelGrid& before, PixelGrid& between, PixelGrid& after) {
+  for (const PixelGrid::Side side : {PixelGrid::kDiagonal, PixelGrid::kLeft, PixelGrid::kTop}) {
+    for (int y = 0; y < after.rows() + (side == PixelGrid::kTop ? 1 : 0); ++y) {
+      for (int x = 0; x < after.columns() + (side == PixelGrid::kLeft ? 1 : 0); ++x) {
+        const auto wave = [&](PixelGrid& grid) -> float& {
+          return grid.sides(PixelGrid::kValues, side, y, 0)[x];
+        };
+        const bool alone = y == after.rows() || (side == PixelGrid::kLeft && x == 0);
+        const float of_lower = (wave(before) + wave(between)) / 2;
+        wave(after) = alone ? of_lower : (of_lower + (wave(between) + wave(after)) / 2) / 2;
+      }
+    }
+  }
+}
+
 /// What packed sweeps would give without their rounding.
 cv::Mat unrounded_pixels(PixelSolver solver, int sweeps) {
   PixelGrid& grid = solver.grid();
@@ -66,19 +83,23 @@ cv::Mat unrounded_pixels(PixelSolver solver, int sweeps) {
     start_from_data(grid, y);
   }
   cv::Mat_<double> h(2 * grid.rows(), grid.columns(), lower_plan(grid, 0).kappa);
-  for (int sweep = 0; sweep < sweeps; ++sweep) {
-    for (const Half half : {Half::lower, Half::upper}) {
-      const bool lower = half == Half::lower;
-      const TurnPlan plan = (lower ? lower_plan : upper_plan)(grid, sweep);
-      for (int y = 0; y < grid.rows(); ++y) {
-        for (int x = 0; x < grid.columns(); ++x)
-          take_plain_turn(plan, grid.run(y), grid.side_run(PixelGrid::kValues, y, half), x,
-                          h(2 * y + (lower ? 0 : 1), x));
-      }
-      if (lower) grid.answer_at_top(PixelGrid::kValues, plan.impedance.leg);
+  const auto take_turns = [&](const TurnPlan& plan, Half half) {
+    for (int y = 0; y < grid.rows(); ++y) {
+      for (int x = 0; x < grid.columns(); ++x)
+        take_plain_turn(plan, grid.run(y), grid.side_run(PixelGrid::kValues, y, half), x,
+                        h(2 * y + (half == Half::lower ? 0 : 1), x));
     }
+    if (half == Half::lower) grid.answer_at_top(PixelGrid::kValues, plan.impedance.leg);
+  };
+  for (int sweep = 0; sweep < sweeps; ++sweep) {
+    take_turns(lower_plan(grid, sweep), Half::lower);
+    take_turns(upper_plan(grid, sweep), Half::upper);
   }
-  PixelSweeper(grid).settle(sweeps);
+  PixelGrid before = grid;
+  take_turns(lower_plan(grid, sweeps), Half::lower);
+  PixelGrid between = grid;
+  take_turns(lower_plan(grid, sweeps), Half::upper);
+  average_last_turns(before, between, grid);
   return solver.pixel_means(grid.rows()).front();
 }
 

@@ -158,9 +158,38 @@ void unpack(const std::int16_t* from, int count, Packing packing, float* to) {
   }
 }
 
+/// Of the two sets of waves that take turns in a line of fluxes.
+std::int16_t* kept_waves(float* fluxes, int t, Turned which) {
+  return reinterpret_cast<std::int16_t*>(fluxes + t) + (which == Turned::once ? kShortLanes : 0);
+}
+
+void keep(const std::int16_t* waves, int count, Turned which, float* fluxes) {
+#pragma GCC unroll 4
+  for (int t = 0; t < count; t += kShortLanes)
+    store_shorts(kept_waves(fluxes, t, which), load_shorts(waves + t));
+}
+
+void settle(float* values, float* fluxes, int count, Packing packing, float impedance) {
+  const float rise_per_sum = packing.step / 4, flux_per_sum = rise_per_sum / impedance;
+  for (int t = count - kShortLanes; t >= 0; t -= kShortLanes) {  // backwards, because the line grows
+    const Shorts before = load_shorts(kept_waves(fluxes, t, Turned::never));
+    const Shorts between = load_shorts(kept_waves(fluxes, t, Turned::once));
+    const Shorts after = load_shorts(reinterpret_cast<const std::int16_t*>(values) + t);
+    const Shorts drops = saturated_difference(before - between, between - after);
+    const auto widen = [&](int at, __m128i wave, __m128i drop) {
+      const Floats sum = _mm256_cvtepi32_ps(_mm256_cvtepi16_epi32(drop));
+      store(values + at, packing.centre + packing.step * _mm256_cvtepi32_ps(_mm256_cvtepi16_epi32(wave)) +
+                             rise_per_sum * sum);
+      store(fluxes + at, flux_per_sum * sum);
+    };
+    widen(t, _mm256_castsi256_si128(between.lanes), _mm256_castsi256_si128(drops.lanes));
+    widen(t + kLanes, _mm256_extracti128_si256(between.lanes, 1), _mm256_extracti128_si256(drops.lanes, 1));
+  }
+}
+
 }  // namespace
 
-const PackedKernels packed_kernels_avx2{pack, unpack, sweep};
+const PackedKernels packed_kernels_avx2{pack, unpack, sweep, keep, settle};
 
 }  // namespace tvdenoise::solvers
 
