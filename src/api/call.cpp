@@ -1,5 +1,8 @@
 #include "api/call.hpp"
 
+#include <new>
+
+#include "fem/pixel_stencils.hpp"
 #include "runtime/arena.hpp"
 #include "runtime/parallel.hpp"
 
@@ -12,12 +15,22 @@ void run_call(const Options& options, const std::function<void(const imaging::Re
   runtime::with_team(options.threads, [&] { body(imaging::Reporter(sink)); });
 }
 
-std::size_t usual_working_bytes(std::size_t samples, MeshKind mesh) {
+void expect_image(std::size_t samples, MeshKind mesh, std::size_t more_bytes) {
+  // Bytes, as measured on a small photograph.
   constexpr std::size_t kPerUniformSample = 20;
   constexpr std::size_t kPerGradedSample = 36;
   constexpr std::size_t kPerAdaptiveSample = 43;
-  if (mesh == MeshKind::uniform) return kPerUniformSample * samples;
-  return (mesh == MeshKind::graded ? kPerGradedSample : kPerAdaptiveSample) * samples;
+  const std::size_t per_mesh_sample = mesh == MeshKind::graded ? kPerGradedSample : kPerAdaptiveSample;
+  runtime::expect_working_memory(more_bytes +
+                                 samples * (mesh == MeshKind::uniform ? kPerUniformSample : per_mesh_sample));
+  if (mesh == MeshKind::uniform) return;
+  runtime::when_idle([] {
+    try {
+      fem::pixel_stencil(0);
+    } catch (const std::bad_alloc&) {
+      return;  // the first use tries again
+    }
+  });
 }
 
 }  // namespace tvdenoise::api

@@ -5,7 +5,6 @@
 #include "api/call.hpp"
 #include "imaging/settings/image_problems.hpp"
 #include "imaging/stages/image_run.hpp"
-#include "runtime/arena.hpp"
 #include "runtime/plane.hpp"
 
 namespace tvdenoise {
@@ -25,8 +24,7 @@ Summary denoise_into(const cv::Mat& image, cv::Mat& output, const Options& optio
   const bool fits = output.size == image.size && output.type() == type;
   const auto overlaps = [&](const cv::Mat& input) { return !input.empty() && overlap(input, output); };
   const bool direct = fits && !overlaps(image) && !overlaps(options.mask) && !overlaps(options.noise_map);
-  if (!options.max_memory)
-    runtime::expect_working_memory(api::usual_working_bytes(image.total() * image.channels(), options.mesh));
+  if (!options.max_memory) api::expect_image(image.total() * image.channels(), options.mesh);
   cv::Mat result = direct ? output : runtime::make_result(image.size(), type);
   Summary summary = imaging::denoise_image(image, result, options, report);
   report(1);

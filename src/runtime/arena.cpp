@@ -156,7 +156,7 @@ void release(void* block, std::size_t bytes) noexcept {
 }
 
 void expect_working_memory(std::size_t bytes) {
-  constexpr std::size_t kMostExpected = 6 * kHugePage;  // a call that needs more hardly feels its faults
+  constexpr std::size_t kMostExpected = 8 * kHugePage;  // a call that needs more hardly feels its faults
   bytes = std::min(bytes, kMostExpected);
   if (call_context.arena == nullptr || thread_count() == 1 || bytes < std::max(kHugePage, kLeastPooled))
     return;

@@ -32,9 +32,7 @@ void Workspace::prepare_for(const io::ImageReader& reader) {
   }
   if (!kept_) kept_.emplace(command_.options.threads);
   const io::Layout& first = reader.planes().front().layout;
-  runtime::expect_working_memory(
-      first.bytes_in_memory() +
-      api::usual_working_bytes(first.pixel_count() * first.channels, command_.options.mesh));
+  api::expect_image(first.pixel_count() * first.channels, command_.options.mesh, first.bytes_in_memory());
 }
 
 cv::Mat Workspace::result_for(const cv::Mat& image, const Options& options) const {

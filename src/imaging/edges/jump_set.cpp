@@ -18,17 +18,17 @@ namespace tvdenoise::imaging {
 namespace {
 
 constexpr float kBeyondDoubt = 1000;
-/// Rows for one task; each starts four rows early.
+/// Most rows for one task; each starts four rows early.
 constexpr int kRidgeBand = 48;
 constexpr std::uint8_t kWeakEdge = 1;
 constexpr std::uint8_t kStrongEdge = 2;
 constexpr std::uint8_t kAcceptedEdge = 255;
 
 /// Zero in a frame of one pixel round the view that it returns.
-cv::Mat framed_plane(cv::Size size, int type) {
-  cv::Mat frame = runtime::make_plane(size + cv::Size(2, 2), type);
-  for (const int y : {0, size.height + 1}) frame.row(y) = 0;
-  for (const int x : {0, size.width + 1}) frame.col(x) = 0;
+cv::Mat framed_classes(cv::Size size) {
+  cv::Mat frame = runtime::make_plane(size + cv::Size(2, 2), CV_8U);
+  for (const int y : {0, size.height + 1}) std::fill_n(frame.ptr(y), frame.cols, 0);
+  for (int y = 1; y <= size.height; ++y) frame.ptr(y)[0] = frame.ptr(y)[size.width + 1] = 0;
   return frame(cv::Rect({1, 1}, size));
 }
 
@@ -206,17 +206,20 @@ void follow_ridges(cv::Mat& classes, cv::Range seeds, cv::Range rows) {
 cv::Mat detect_jump_set(const Planes& planes, const std::vector<float>& noise, EdgeThresholds thresholds,
                         const cv::Mat& local_noise) {
   const cv::Size size = planes.front().size();
-  cv::Mat classes = framed_plane(size, CV_8U);
+  cv::Mat classes = framed_classes(size);
   // Ridges are followed within each band but for its outer rows, and then from those.
-  runtime::parallel_for((size.height + kRidgeBand - 1) / kRidgeBand, [&](int band) {
-    const int begin = band * kRidgeBand;
-    const int end = std::min(size.height, begin + kRidgeBand);
+  const auto parts = [&](int length) { return (size.height + length - 1) / length; };
+  const int band_rows = parts(runtime::thread_count() *
+                              parts(runtime::thread_count() * kRidgeBand));  // as many for each thread
+  runtime::parallel_for(parts(band_rows), [&](int band) {
+    const int begin = band * band_rows;
+    const int end = std::min(size.height, begin + band_rows);
     RidgeFinder finder(planes, noise);
     runtime::vectorised([&] { finder.classify(begin, end, thresholds, local_noise, classes); });
     if (end - begin > 2) follow_ridges(classes, {begin + 1, end - 1}, {begin + 1, end - 1});
   });
   for (int y = 0; y < size.height; ++y) {
-    if (y % kRidgeBand == 0 || (y + 1) % kRidgeBand == 0 || y + 1 == size.height)
+    if (y % band_rows == 0 || (y + 1) % band_rows == 0 || y + 1 == size.height)
       follow_ridges(classes, {y, y + 1}, {0, size.height});
   }
   runtime::parallel_rows(size.height, size.width / 8, [&](int begin, int end) {

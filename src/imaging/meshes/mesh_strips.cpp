@@ -46,13 +46,7 @@ FinishedRows MeshStripSolver::solve(const Strip& strip, const StripData& data, c
       detail.push_back(pilot_estimate(data.planes[c], levels[c], data.noise));
   }
 
-  FinishedRows sums{std::max(0, strip.top - kBlockSide), Planes(data.planes.size())};
-  for (std::size_t c = 0; c < sums.planes.size(); ++c) {
-    sums.planes[c] = runtime::make_plane({data.planes[c].cols, strip.bottom - sums.top});
-    runtime::parallel_rows(sums.planes[c].rows, sums.planes[c].cols,
-                           [&](int begin, int end) { sums.planes[c].rowRange(begin, end) = 0; });
-    if (strip.top > 0) unfinished_[c].copyTo(sums.planes[c].rowRange(0, kBlockSide));
-  }
+  FinishedRows sums{std::max(0, strip.top - kBlockSide), {}};
   for (int number = 0; number < parameters_.effort; ++number) {
     const double share = 1.0 / parameters_.effort;
     solve_shifted(number, strip, data, detail, report.part(number * share, (number + 1) * share),
@@ -64,6 +58,18 @@ FinishedRows MeshStripSolver::solve(const Strip& strip, const StripData& data, c
   for (cv::Mat& plane : sums.planes) {
     unfinished_.push_back(plane.rowRange(plane.rows - kBlockSide, plane.rows).clone());
     plane = plane.rowRange(0, plane.rows - kBlockSide);
+  }
+  return sums;
+}
+
+Planes MeshStripSolver::start_sums(cv::Size size) const {
+  Planes sums(parameters_.model.channels);
+  for (std::size_t c = 0; c < sums.size(); ++c) {
+    sums[c] = runtime::make_plane(size);
+    runtime::parallel_rows(size.height, size.width, [&](int begin, int end) {
+      std::fill_n(sums[c].ptr<float>(begin), static_cast<std::size_t>(end - begin) * size.width, 0.0F);
+    });
+    if (!unfinished_.empty()) unfinished_[c].copyTo(sums[c].rowRange(0, kBlockSide));
   }
   return sums;
 }
@@ -92,6 +98,9 @@ void MeshStripSolver::solve_shifted(int number, const Strip& strip, const StripD
   tally.add(outcome.solve);
   tally.gap += region.certify(bands);
   tally.triangles += region.mesh().triangles_in_tiles(bands * layout.tiles_in_band());
+  if (number == 0)
+    sums.planes =
+        start_sums({layout.size.width, strip.bottom - sums.top});  // in the memory that the solve has left
   Planes own_rows;
   for (const cv::Mat& plane : sums.planes)
     own_rows.push_back(plane.rowRange(top - sums.top, shifted(strip.bottom) - sums.top));
