@@ -3,6 +3,7 @@
 #include <new>
 
 #include "fem/pixel_stencils.hpp"
+#include "imaging/noise/block_statistics.hpp"
 #include "runtime/arena.hpp"
 #include "runtime/parallel.hpp"
 
@@ -23,10 +24,10 @@ void expect_image(std::size_t samples, MeshKind mesh, std::size_t more_bytes) {
   const std::size_t per_mesh_sample = mesh == MeshKind::graded ? kPerGradedSample : kPerAdaptiveSample;
   runtime::expect_working_memory(more_bytes +
                                  samples * (mesh == MeshKind::uniform ? kPerUniformSample : per_mesh_sample));
-  if (mesh == MeshKind::uniform) return;
-  runtime::when_idle([] {
+  runtime::when_idle([mesh] {
     try {
-      fem::pixel_stencil(0);
+      imaging::ring_sizes();
+      if (mesh != MeshKind::uniform) fem::pixel_stencil(0);
     } catch (const std::bad_alloc&) {
       return;  // the first use tries again
     }

@@ -28,10 +28,10 @@ Summary denoise_into(const cv::Mat& image, cv::Mat& output, const Options& optio
   cv::Mat result = direct ? output : runtime::make_result(image.size(), type);
   Summary summary = imaging::denoise_image(image, result, options, report);
   report(1);
-  if (fits) {
-    result.copyTo(output);
-  } else {
+  if (!fits) {
     output = result;
+  } else if (!direct) {
+    result.copyTo(output);
   }
   return summary;
 }

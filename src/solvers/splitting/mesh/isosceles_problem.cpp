@@ -15,18 +15,19 @@ IsoscelesProblem::IsoscelesProblem(const mesh::IsoscelesMesh& triangles, const M
       radius(std::move(weights)),
       boundary_data(model.channels * mesh.boundary.size()),
       common(model.run()) {
-  radius.resize(mesh.extent.triangles);
-  mesh.for_each_tile([&](int tile) {
-    for (const mesh::Run& run : mesh.tiles[tile]) {
-      const float plain = kRadiusPerLeg * run.leg;
-      float* first = &radius[run.first];
-      if (weighted) {
-        std::for_each(first, first + run.padded(), [=](float& weight) { weight *= plain; });
-      } else {
-        std::fill_n(first, run.padded(), plain);
+  if (weighted) {
+    mesh.for_each_tile([&](int tile) {
+      for (const mesh::Run& run : mesh.tiles[tile]) {
+        float* first = &radius[run.first];
+        std::for_each(first, first + run.padded(),
+                      [plain = kRadiusPerLeg * run.leg](float& weight) { weight *= plain; });
       }
-    }
-  });
+    });
+  } else {
+    radius.resize(mesh.legs.size() * mesh::Run::kLongest);
+    for (std::size_t size = 0; size < mesh.legs.size(); ++size)
+      std::fill_n(&radius[size * mesh::Run::kLongest], mesh::Run::kLongest, kRadiusPerLeg * mesh.legs[size]);
+  }
   for (const std::vector<mesh::Run>& tile : mesh.tiles) {
     for (const mesh::Run& run : tile) total_area += static_cast<double>(run.count) * run.area();
   }

@@ -17,10 +17,11 @@ struct IsoscelesProblem {
                    runtime::Array<float> weights = {});
 
   [[nodiscard]] TriangleRun run(const mesh::Run& triangles) const {
-    return {triangles.count,        common.channels,
-            triangles.area(),       &radius[triangles.first],
-            &data[triangles.first], mesh.extent.triangles,
-            common.alpha,           {common.share[0], common.share[1], common.share[2]}};
+    return {
+        triangles.count,        common.channels,
+        triangles.area(),       &radius[weighted ? triangles.first : triangles.size * mesh::Run::kLongest],
+        &data[triangles.first], mesh.extent.triangles,
+        common.alpha,           {common.share[0], common.share[1], common.share[2]}};
   }
   /// For a place in the mesh's boundary.
   float& prescribed(int channel, std::size_t place) {
@@ -34,7 +35,8 @@ struct IsoscelesProblem {
   runtime::Array<float> data;  ///< W Pi_h g, at [channel * mesh.extent.triangles + triangle].
   double total_area = 0;
   bool weighted;
-  runtime::Array<float> radius;  ///< See TriangleRun.
+  /// See TriangleRun. By triangle if `weighted`, or else a run's worth for each of the mesh's legs.
+  runtime::Array<float> radius;
   Boundary boundary = Boundary::flux;
   std::vector<float> boundary_data;  ///< Outward fluxes or values of W u.
   TriangleRun common;                ///< What all runs share.

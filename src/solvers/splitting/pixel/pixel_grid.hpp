@@ -43,6 +43,13 @@ class PixelGrid {
   }
   float* radius(int y) { return weighted_ ? line(y, kSides + 1, 0) : unit_radius_.data(); }
 
+  /// By column, the mean of the settled W u over a pixel.
+  auto pixel_means(int y, int channel) {
+    return [top = sides(kValues, kTop, y, channel), bottom = sides(kValues, kTop, y + 1, channel),
+            left = sides(kValues, kLeft, y, channel), diagonal = sides(kValues, kDiagonal, y, channel)](
+               int x) { return (top[x] + bottom[x] + left[x] + left[x + 1] + 2 * diagonal[x]) * (1.0F / 6); };
+  }
+
   /// The kernels read past the last column. These fill that part of a row's data and radii,
   void pad_problem(int y);
   /// and of the sides of its lower triangles; for row 0 also of those on top.

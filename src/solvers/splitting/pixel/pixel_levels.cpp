@@ -116,26 +116,18 @@ PixelGrid coarsen(PixelGrid& fine) {
 }
 
 void replace_data_by_means(PixelGrid& coarse) {
-  for_each_line(coarse, coarse.rows(),
-                [&](int y, int c) { pixel_means_of_row(coarse, y, c, coarse.data(y, c)); });
+  for_each_line(coarse, coarse.rows(), [&](int y, int c) {
+    const auto mean = coarse.pixel_means(y, c);
+    float* data = coarse.data(y, c);
+    const int columns = coarse.columns();
+#pragma omp simd
+    for (int x = 0; x < columns; ++x) data[x] = mean(x);
+  });
 }
 
 void start_from_coarse(PixelGrid& fine, PixelGrid& coarse, int y, SideSteps impedance) {
   runtime::vectorised([&] {
     for (int c = 0; c < fine.model().channels; ++c) refine_to_waves(fine, coarse, y, c, impedance);
-  });
-}
-
-void pixel_means_of_row(PixelGrid& grid, int y, int channel, float* means) {
-  const float* top = grid.sides(PixelGrid::kValues, PixelGrid::kTop, y, channel);
-  const float* bottom = grid.sides(PixelGrid::kValues, PixelGrid::kTop, y + 1, channel);
-  const float* left = grid.sides(PixelGrid::kValues, PixelGrid::kLeft, y, channel);
-  const float* diagonal = grid.sides(PixelGrid::kValues, PixelGrid::kDiagonal, y, channel);
-  runtime::vectorised([=, columns = grid.columns()] {
-#pragma omp simd
-    for (int x = 0; x < columns; ++x) {
-      means[x] = (top[x] + bottom[x] + left[x] + left[x + 1] + 2 * diagonal[x]) * (1.0F / 6);
-    }
   });
 }
 

@@ -19,7 +19,4 @@ void replace_data_by_means(PixelGrid& coarse);
 /// Takes over the coarse solution: its pixel means, and exactly its Raviart-Thomas field.
 void start_from_coarse(PixelGrid& fine, PixelGrid& coarse, int y, SideSteps impedance);
 
-/// Writes the mean of W u over each pixel of a row.
-void pixel_means_of_row(PixelGrid& grid, int y, int channel, float* means);
-
 }  // namespace tvdenoise::solvers

@@ -150,15 +150,16 @@ std::vector<cv::Mat> PixelSolver::pixel_means(int rows, int top) {
     for (int y = top + begin; y < top + end; ++y) {
       for (int c = 0; c < model.channels; ++c) {
         float* means = planes[c].ptr<float>(y - top);
-        pixel_means_of_row(grid_, y, c, means);
         const float weight = model.channel_weight[c];
         runtime::vectorised([=, reach = static_cast<float>(reach_per_radius(model, c)),
-                             data = grid_.data(y, c), radius = grid_.radius(y)] {
+                             mean = grid_.pixel_means(y, c), data = grid_.data(y, c),
+                             radius = grid_.radius(y)] {
 #pragma omp simd
           for (int x = 0; x < columns; ++x) {
             const float least = data[x] - reach * radius[x];
             const float most = data[x] + reach * radius[x];
-            const float raised = means[x] < least ? least : means[x];
+            const float free = mean(x);
+            const float raised = free < least ? least : free;
             means[x] = (raised > most ? most : raised) * (1 / weight);
           }
         });

@@ -138,10 +138,8 @@ float sweep(const PackedRun& run, const PackedPlan& plan, std::int16_t* residual
 }
 
 void pack(const float* from, int count, Packing packing, std::int16_t* to) {
-  const float per_step = 1 / packing.step;
-  const auto rounded = [&](int t) {
-    return _mm256_cvtps_epi32((load(from + t) - packing.centre) * per_step);
-  };
+  const float per_step = 1 / packing.step, offset = -packing.centre * per_step;
+  const auto rounded = [&](int t) { return _mm256_cvtps_epi32(load(from + t) * per_step + offset); };
 #pragma GCC unroll 2
   for (int t = 0; t < count; t += kShortLanes) {
     const __m256i interleaved = _mm256_packs_epi32(rounded(t), rounded(t + kLanes));
