@@ -78,7 +78,7 @@ void narrow(const ChannelOf& samples, cv::Rect place, const Piece<Real>& piece, 
 }
 
 /// Turns the visible samples of a piece into the result's, and returns how much that changed them.
-template <class Real>
+template <bool AnyHidden, class Real>
 WrittenChange replace_by_result(Piece<Real>& piece, int count, const float* values, RealScale<Real> scale,
                                 const SampleRange& range) {
   WrittenChange change;
@@ -91,11 +91,12 @@ WrittenChange replace_by_result(Piece<Real>& piece, int count, const float* valu
       const Real free = scale.low + scale.span * values[x] + (sample[x] - scale.without_excess(sample[x]));
       const Real raised = free > least ? free : least;
       const Real value = raised < most ? raised : most;
-      const Real difference = visible(sample[x]) ? (value - sample[x]) * scale.per_span : 0;
-      const Real lost = visible(sample[x]) ? (value - std::rint(value)) * scale.per_span : 0;
-      removed += difference * difference;
-      rounding += lost * lost;
-      sample[x] = visible(sample[x]) ? value : sample[x];
+      const bool shows = !AnyHidden || visible(sample[x]);
+      const Real difference = shows ? value - sample[x] : 0;
+      const Real lost = shows ? value - std::rint(value) : 0;
+      removed += (difference * scale.per_span) * (difference * scale.per_span);
+      rounding += (lost * scale.per_span) * (lost * scale.per_span);
+      sample[x] = shows ? value : sample[x];
     }
     change = {removed, rounding};
   });
@@ -113,7 +114,9 @@ WrittenChange write_samples(const ChannelOf& samples, int y, const float* values
     for_each_piece({0, y, output.cols, 1}, [&](cv::Rect at) {
       widen_visible(samples, at, piece);
       if (range.low <= range.high) reveal_replaced(samples, at, values + at.x, real, piece);
-      change += replace_by_result(piece, at.width, values + at.x, real, range);
+      change +=
+          (range.has_hidden ? replace_by_result<true, Real>
+                            : replace_by_result<false, Real>)(piece, at.width, values + at.x, real, range);
       narrow(samples, at, piece, range.has_hidden, output);
     });
   });

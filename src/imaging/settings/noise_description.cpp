@@ -1,6 +1,7 @@
 #include "imaging/settings/noise_description.hpp"
 
-#include <sstream>
+#include <array>
+#include <charconv>
 
 #include "imaging/noise/brightness_curve.hpp"
 #include "imaging/settings/rounding.hpp"
@@ -12,10 +13,11 @@ namespace {
 constexpr double kNotableRatio = 1.15;
 
 std::string three_digits(double value) {
-  std::ostringstream text;
-  text.imbue(std::locale::classic());
-  text << to_digits(value, 3);
-  return text.str();
+  constexpr int kDigitsWithoutExponent = 6;
+  std::array<char, 32> text{};
+  return {text.data(), std::to_chars(text.begin(), text.end(), to_digits(value, 3),
+                                     std::chars_format::general, kDigitsWithoutExponent)
+                           .ptr};
 }
 
 std::string describe_curve(const NoiseProfile& profile, double sigma, const BlockSample& sample,

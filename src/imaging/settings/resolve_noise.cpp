@@ -7,6 +7,7 @@
 #include "imaging/noise/measure_noise.hpp"
 #include "imaging/settings/noise_description.hpp"
 #include "imaging/settings/rounding.hpp"
+#include "runtime/parallel.hpp"
 #include "tvdenoise/errors.hpp"
 
 namespace tvdenoise::imaging {
@@ -243,14 +244,26 @@ ResolvedNoise resolve_noise(const PlaneSource& source, SampleScale scale,
   const bool mapped = !options.noise_map.empty();
   const NoiseKind kind = mapped ? NoiseKind::automatic : noise_kind(options);
   NoiseResolver resolver(source, scale, kind, settings);
-  ResolvedNoise noise = [&] {
+  const auto resolve = [&] {
     if (mapped) return resolver.from_map(options.noise_map, image_channels);
     if (kind == NoiseKind::gaussian) return resolver.gaussian();
     if (kind == NoiseKind::poisson) return resolver.poisson();
     return resolver.by_profile(kind == NoiseKind::speckle ? std::optional(2) : std::nullopt);
-  }();
+  };
+  ResolvedNoise noise;
+  Suspicions suspicions;
+  const auto take_step = [&](int step) {
+    if (step == 0) noise = resolve();
+    if (step == 1) suspicions = {source, resolver.sample()};
+  };
+  // The other kinds may have a field to measure, with all threads.
+  if (kind == NoiseKind::gaussian) {
+    runtime::parallel_for(2, take_step);
+  } else {
+    for (const int step : {0, 1}) take_step(step);
+  }
   if (noise.description.empty()) noise.description = describe_level(noise.levels.luma * scale.span, mapped);
-  noise.suspicions = Suspicions(source, resolver.sample());
+  noise.suspicions = suspicions;
   return noise;
 }
 
