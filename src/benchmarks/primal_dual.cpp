@@ -14,7 +14,7 @@ PrimalDualResult solve_primal_dual(const mesh::Triangulation& triangulation, con
     data[coloured.triangle_numbers[t]] = static_cast<float>(means[t]);
   solvers::IsoscelesProblem problem(mesh, solvers::Model{alpha}, std::move(data));
   if (!dirichlet.empty()) problem.boundary = solvers::IsoscelesProblem::Boundary::value;
-  fem::SidePair solution = fem::pair_of_means(mesh, problem.data, 1);
+  fem::SidePair solution = fem::averaged_pair(mesh, problem.data, 1);
   std::size_t place = 0;
   for (int side = 0; side < triangulation.side_count(); ++side) {
     const int owner = triangulation.side_triangles[side][0];

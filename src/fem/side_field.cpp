@@ -75,7 +75,7 @@ void scatter(const float* copies, const std::int32_t* indices, int count, SideFi
                                                                    to.stride());
 }
 
-SidePair pair_of_means(const mesh::IsoscelesMesh& mesh, const runtime::Array<float>& means, int channels) {
+SidePair averaged_pair(const mesh::IsoscelesMesh& mesh, const runtime::Array<float>& means, int channels) {
   SidePair pair{{mesh, channels}, {mesh, channels}};
   const auto take_mean = [&](int triangle, int side, int count) {
     for (int c = 0; c < channels; ++c) {
@@ -94,6 +94,21 @@ SidePair pair_of_means(const mesh::IsoscelesMesh& mesh, const runtime::Array<flo
   for (const mesh::BoundarySide& lone : mesh.boundary) {
     if (lone.outward < 0) take_mean(lone.triangle, lone.side, 1);
   }
+  // The owner's mean alone is noisier, which leaves the slopes of large triangles swinging.
+  mesh.for_each_tile([&](int tile) {
+    for (const mesh::Run& run : mesh.tiles[tile]) {
+      RunSides values(mesh, run, pair.values);
+      for (int c = 0; c < channels; ++c) {
+        const float* mean = &means[static_cast<std::size_t>(c) * mesh.extent.triangles + run.first];
+        for (int side = 0; side < 3; ++side) {
+          if (!run.owns[side])
+            std::transform(mean, mean + run.padded(), values(side, c), values(side, c),
+                           [](float own, float other) { return (own + other) / 2; });
+        }
+      }
+      values.store(pair.values);
+    }
+  });
   return pair;
 }
 

@@ -81,8 +81,7 @@ class RunSides {
   Field& field_;
 };
 
-/// Each side has its owner's mean, given at [channel * mesh.extent.triangles + triangle], and no flux. The
-/// average of both triangles' would cost five times the sweeps that it saves.
-SidePair pair_of_means(const mesh::IsoscelesMesh& mesh, const runtime::Array<float>& means, int channels);
+/// Side values that average `means`, given at [channel * mesh.extent.triangles + triangle]; and no flux.
+SidePair averaged_pair(const mesh::IsoscelesMesh& mesh, const runtime::Array<float>& means, int channels);
 
 }  // namespace tvdenoise::fem

@@ -16,7 +16,7 @@ TEST_CASE("the indicators on image meshes equal the general ones") {
   runtime::Array<float> data(blocks.extent.triangles);
   for (float& mean : data) mean = random.uniform(0.0F, 1.0F);
   const solvers::IsoscelesProblem problem(blocks, {kAlpha}, data);
-  fem::SidePair solution = fem::pair_of_means(blocks, data, 1);
+  fem::SidePair solution = fem::averaged_pair(blocks, data, 1);
   sweep_mesh(problem, solution, {0, 30, {}});
 
   const test::SpeltOutMesh spelt = test::spell_out(blocks);

@@ -34,7 +34,7 @@ void MeshedRegion::remesh(const mesh::SplitMap& splits) {
   if (!first) solution_ = fem::prolong(*mesh_, solution_, *finer);
   mesh_ = std::move(finer);
   pose_problem();
-  if (first) solution_ = fem::pair_of_means(*mesh_, problem_->data, model_.channels);
+  if (first) solution_ = fem::averaged_pair(*mesh_, problem_->data, model_.channels);
 }
 
 void MeshedRegion::pose_problem() {

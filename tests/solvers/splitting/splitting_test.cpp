@@ -83,7 +83,7 @@ struct GradedCase {
   }
 
   [[nodiscard]] fem::SidePair solve(int sweeps) const {
-    fem::SidePair solution = fem::pair_of_means(blocks, problem.data, problem.model.channels);
+    fem::SidePair solution = fem::averaged_pair(blocks, problem.data, problem.model.channels);
     sweep_mesh(problem, solution, {0, sweeps, {}});
     return solution;
   }
@@ -132,7 +132,7 @@ TEST_CASE("the pixel stencil gives the general solver's minimiser and certificat
       const GapSums stencil_gap = stencil.certify(size.height);
       PixelTriangles spelt(stencil.grid(), size.height);
 
-      fem::SidePair general = fem::pair_of_means(spelt.coloured.mesh, spelt.problem.data, model.channels);
+      fem::SidePair general = fem::averaged_pair(spelt.coloured.mesh, spelt.problem.data, model.channels);
       sweep_mesh(spelt.problem, general, {0, 800, {}});
       CHECK(mean_distance(spelt.problem, triangle_means(spelt.problem, spelt.solution),
                           triangle_means(spelt.problem, general)) < 0.05 * kGreyLevel);
@@ -177,7 +177,7 @@ TEST_CASE("both solvers agree, and their certificates stay true and of use, with
   PixelSolver stencil(noisy_channels(size, 1), weights, model);
   stencil.solve({0.5 * kGreyLevel, 1000, {}});
   const double stencil_bound = rms_bound(exact.problem, stencil.certify(size.height));
-  fem::SidePair general = fem::pair_of_means(exact.coloured.mesh, exact.problem.data, 1);
+  fem::SidePair general = fem::averaged_pair(exact.coloured.mesh, exact.problem.data, 1);
   sweep_mesh(exact.problem, general, {0.5 * kGreyLevel, 1000, {}});
   const double general_bound = rms_bound(exact.problem, certify_all(exact.problem, general));
   for (const auto& [found, bound] :

@@ -29,7 +29,7 @@ PixelTriangles::PixelTriangles(PixelGrid& grid, int rows)
               runtime::Array<float>(
                   static_cast<std::size_t>(grid.model().channels) * coloured.mesh.extent.triangles, 0.0F),
               runtime::Array<float>(coloured.mesh.extent.triangles, 1.0F)),
-      solution(fem::pair_of_means(coloured.mesh, problem.data, grid.model().channels)) {
+      solution(fem::averaged_pair(coloured.mesh, problem.data, grid.model().channels)) {
   problem.model = grid.model();                     // with the weights that follow
   constexpr std::array<int, 3> kGridSide{0, 2, 1};  // the grid runs through a triangle's sides clockwise
   for (int t = 0; t < triangulation.triangle_count(); ++t) {
