@@ -98,7 +98,7 @@ class HaarOctave {
   static constexpr int kGuard = 16;  // a whole vector
   static constexpr int kPitch = kLongestHaarLine + kGuard;
   /// A little over the Wiener filter's 1, because the local power is itself noisy.
-  static constexpr float kShrinkage = 1.3F;
+  static constexpr float kShrinkage = 1.25F;
   /// Stays a normal float under the smallest relative noise.
   static constexpr float kLeastPower = 1e-30F;
 

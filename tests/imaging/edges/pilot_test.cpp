@@ -37,7 +37,7 @@ cv::Mat removed_by_definition(const cv::Mat& plane, const cv::Mat& variance, int
   cv::Mat removed =
       haar_band(removed_by_definition(haar_band(plane, {1, 1}, step), variance / 4, octaves - 1, 2 * step),
                 {1, 1}, -step);
-  const cv::Mat least = 1.3 / 4 * by_cells(seen_from(variance, {2, 2}));
+  const cv::Mat least = 1.25 / 4 * by_cells(seen_from(variance, {2, 2}));
   for (const cv::Point signs : {cv::Point(-1, 1), cv::Point(1, -1), cv::Point(-1, -1)}) {
     const cv::Mat band = haar_band(plane, signs, step);
     cv::Mat power = cv::Mat::zeros(plane.size(), CV_32F);
