@@ -23,9 +23,9 @@ class MeshStripSolver final : public StripSolver {
     SeamFade fade;
   };
 
-  /// Adds one mesh's share to `sums`.
   /// Zeros, but for the rows that the last strip left unfinished.
   [[nodiscard]] Planes start_sums(cv::Size size) const;
+  /// Adds one mesh's share to `sums`.
   void solve_shifted(int number, const Strip& strip, const StripData& data, const Planes& detail,
                      const Reporter& report, MeshRecord* record, FinishedRows& sums);
 

@@ -15,9 +15,9 @@ constexpr double kNotableRatio = 1.15;
 std::string three_digits(double value) {
   constexpr int kDigitsWithoutExponent = 6;
   std::array<char, 32> text{};
-  return {text.data(), std::to_chars(text.begin(), text.end(), to_digits(value, 3),
-                                     std::chars_format::general, kDigitsWithoutExponent)
-                           .ptr};
+  const std::to_chars_result written = std::to_chars(text.begin(), text.end(), to_digits(value, 3),
+                                                     std::chars_format::general, kDigitsWithoutExponent);
+  return {text.data(), written.ptr};
 }
 
 std::string describe_curve(const NoiseProfile& profile, double sigma, const BlockSample& sample,

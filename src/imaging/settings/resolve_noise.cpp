@@ -252,15 +252,13 @@ ResolvedNoise resolve_noise(const PlaneSource& source, SampleScale scale,
   };
   ResolvedNoise noise;
   Suspicions suspicions;
-  const auto take_step = [&](int step) {
-    if (step == 0) noise = resolve();
-    if (step == 1) suspicions = {source, resolver.sample()};
-  };
-  // The other kinds may have a field to measure, with all threads.
+  const auto measure = [&] { noise = resolve(); };
+  const auto inspect = [&] { suspicions = {source, resolver.sample()}; };
   if (kind == NoiseKind::gaussian) {
-    runtime::parallel_for(2, take_step);
+    runtime::parallel_for(2, [&](int task) { task == 0 ? measure() : inspect(); });
   } else {
-    for (const int step : {0, 1}) take_step(step);
+    measure();  // may need all threads, for a field
+    inspect();
   }
   if (noise.description.empty()) noise.description = describe_level(noise.levels.luma * scale.span, mapped);
   noise.suspicions = suspicions;

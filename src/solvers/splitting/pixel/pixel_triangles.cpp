@@ -30,7 +30,8 @@ PixelTriangles::PixelTriangles(PixelGrid& grid, int rows)
                   static_cast<std::size_t>(grid.model().channels) * coloured.mesh.extent.triangles, 0.0F),
               runtime::Array<float>(coloured.mesh.extent.triangles, 1.0F)),
       solution(fem::averaged_pair(coloured.mesh, problem.data, grid.model().channels)) {
-  problem.model = grid.model();                     // with the weights that follow
+  // The problem was built with weights of 1, to have a radius for each triangle. These are the grid's.
+  problem.model = grid.model();
   constexpr std::array<int, 3> kGridSide{0, 2, 1};  // the grid runs through a triangle's sides clockwise
   for (int t = 0; t < triangulation.triangle_count(); ++t) {
     const int x = t / 2 % grid.columns();
