@@ -13,7 +13,7 @@ namespace {
 
 /// Noise that varies or is correlated is known less well at each pixel and has heavier tails. What the pilot
 /// keeps of it would pass for edges.
-constexpr double kMarginIfVarying = 1.3;
+constexpr double kMarginIfVarying = 1.2;
 
 /// Adds `factor` times the squared gradient of a pilot estimate to `sums`.
 void add_squared_slopes(const cv::Mat& pilot, double factor, cv::Mat& sums) {

@@ -70,13 +70,15 @@ class HaarOctave {
   }
 
   /// Shrinks the rows of one cell; they come from the top down, starting with the second. `coarse(row, x)` is
-  /// what coarser octaves have removed there. `relative`, if not null, is a line that multiplies sigma.
+  /// what coarser octaves have removed there. `relative`, if not null, multiplies sigma in each cell.
   template <class Coarse>
   void synthesise(int top, Coarse coarse, const float* relative) {
     if (relative == nullptr) {
-      find_gains(top, [](float least, int /*x*/) { return least; });
+      find_gains(top, [](float least, int /*cell*/) { return least; });
     } else {
-      find_gains(top, [=](float least, int x) { return least * (relative[x] * relative[x]) + kLeastPower; });
+      find_gains(top, [=](float least, int cell) {
+        return least * (relative[cell] * relative[cell]) + kLeastPower;
+      });
     }
     const float* from = input(top);
     float* work = work_.data();
@@ -168,7 +170,7 @@ class HaarOctave {
 #pragma omp simd
       for (int cell = 0; cell < cells; ++cell) {
         const float power = (above[cell] + above[cell + 1]) + (below[cell] + below[cell + 1]);
-        const float floor = least(least_power, kPilotCell * cell + kHalfCell);
+        const float floor = least(least_power, cell);
         float* four = gains + kPilotCell * cell;
         four[0] = four[1] = four[2] = four[3] = floor / (power > floor ? power : floor);
       }

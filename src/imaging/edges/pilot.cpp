@@ -6,6 +6,7 @@
 #include <numbers>
 #include <opencv2/core.hpp>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -72,6 +73,19 @@ class MirroredColumns {
   std::vector<std::pair<int, int>> outside_;
 };
 
+/// The highest level in each of a row of cells. Under speckle it changes from pixel to pixel, and a lower one
+/// would let the bright samples pass for edges.
+void find_cell_levels(const MirroredColumns& levels, int top, int length, float* by_cell) {
+  std::array<float, kLongestHaarLine> highest, line;
+  levels.copy_row(top, highest.data());
+  for (int row = 1; row < kPilotCell; ++row) {
+    levels.copy_row(top + row, line.data());
+    for (int x = 0; x < length; ++x) highest[x] = std::max(highest[x], line[x]);
+  }
+  for (int cell = 0; cell < length / kPilotCell; ++cell)
+    by_cell[cell] = std::ranges::max(std::span(highest).subspan(kPilotCell * cell, kPilotCell));
+}
+
 void estimate_tile(const cv::Mat& plane, const std::array<ByBand, 2>& variances, const cv::Mat& relative,
                    cv::Rect tile, cv::Mat& pilot) {
   constexpr int kWidestVector = 16;
@@ -84,13 +98,13 @@ void estimate_tile(const cv::Mat& plane, const std::array<ByBand, 2>& variances,
   for (int y = 0; y < rows; ++y) samples.copy_row(corner.y + y, fine.input(y));
   std::optional<MirroredColumns> levels;
   if (!relative.empty()) levels.emplace(relative, corner.x, length);
-  std::array<float, kLongestHaarLine> level;
+  std::array<float, kLongestHaarLine / kPilotCell> level;
 
   runtime::vectorised([&] {
     fine.analyse([sums = coarse.input(0)](int place, float sum) { sums[place] = sum; });
     coarse.analyse([](int /*place*/, float /*sum*/) {});
     for (int top = kPilotCell; top < rows - kPilotReach; top += kPilotCell) {
-      if (levels) levels->copy_row(corner.y + top + kPilotCell / 2, level.data());
+      if (levels) find_cell_levels(*levels, corner.y + top, length, level.data());
       const float* factors = levels ? level.data() : nullptr;
       coarse.synthesise(
           top, [](int /*row*/, int /*x*/) { return -0.0F; }, factors);

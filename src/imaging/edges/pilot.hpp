@@ -15,7 +15,7 @@ constexpr int kPilotReach = 2 * kPilotCell;
 /// A quick first estimate of a clean CV_32F plane, to find edges and detail in: two octaves of the
 /// undecimated Haar transform, the coefficients of each cell shrunk by the share of noise in the power up to
 /// half a cell round it. Noise of longer waves stays; it has little slope. The plane is mirrored at its
-/// border. `relative`, if not empty, multiplies sigma at each pixel.
+/// border. `relative`, if not empty, multiplies sigma at each pixel, and a cell takes its highest.
 cv::Mat pilot_estimate(const cv::Mat& plane, double sigma, const cv::Mat& relative = {},
                        const NoiseShape& shape = kWhiteNoise);
 

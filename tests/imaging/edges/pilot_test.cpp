@@ -31,13 +31,19 @@ cv::Mat by_cells(const cv::Mat_<float>& plane) {
   return cells;
 }
 
+cv::Mat highest_in_cells(const cv::Mat& plane) {
+  cv::Mat highest = plane.clone();
+  for (int k = 0; k < 16; ++k) highest = cv::max(highest, seen_from(plane, {k % 4, k / 4}));
+  return by_cells(highest);
+}
+
 /// What the pilot removes, by whole planes.
 cv::Mat removed_by_definition(const cv::Mat& plane, const cv::Mat& variance, int octaves, int step = 1) {
   if (octaves == 0) return cv::Mat::zeros(plane.size(), CV_32F);
   cv::Mat removed =
       haar_band(removed_by_definition(haar_band(plane, {1, 1}, step), variance / 4, octaves - 1, 2 * step),
                 {1, 1}, -step);
-  const cv::Mat least = 1.25 / 4 * by_cells(seen_from(variance, {2, 2}));
+  const cv::Mat least = 1.25 / 4 * highest_in_cells(variance);
   for (const cv::Point signs : {cv::Point(-1, 1), cv::Point(1, -1), cv::Point(-1, -1)}) {
     const cv::Mat band = haar_band(plane, signs, step);
     cv::Mat power = cv::Mat::zeros(plane.size(), CV_32F);
