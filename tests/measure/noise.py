@@ -22,6 +22,7 @@ from skimage.restoration import denoise_tv_chambolle
 Array = NDArray[np.float64]
 Pair = tuple[Array, Array]
 SIDE = 320
+STAR_DRAWS = 10  # The search for alpha ends differently on each, and faint stars feel that.
 Y, X = np.mgrid[:SIDE, :SIDE] / SIDE - 0.5
 random = np.random.default_rng(0)
 
@@ -175,10 +176,10 @@ def print_point_sources(program: Path) -> None:
     distance = np.hypot(rows % spacing - spacing / 2, columns % spacing - spacing / 2)
     kind = (rows // spacing + 2 * (columns // spacing)) % len(peaks)
     stars = np.take(peaks, kind) * np.exp(-0.5 * (distance / 1.3) ** 2)
-    noisy = stars + random.standard_normal(stars.shape)
+    draws = stars + random.standard_normal((STAR_DRAWS, *stars.shape))
     print("| Peak over sigma |", " | ".join(map(str, peaks)), "|\n" + "|---" * (len(peaks) + 1) + "|")
     for flags in ([], ["--adaptive"], ["--texture"], ["--strength", "0.5"], ["--trend", "1"]):
-        result, _ = denoise(program, noisy, flags)
+        result = np.mean([denoise(program, noisy, flags)[0] for noisy in draws], axis=0)
         result -= result[distance > 10].mean()
         apertures = [(kind == k) & (distance < 4) for k in range(len(peaks))]
         kept = " | ".join(f"{result[aperture].sum() / stars[aperture].sum():.0%}" for aperture in apertures)
