@@ -74,25 +74,24 @@ void with_terms(const PixelStencil& stencil, Job job) {
   }
 }
 
-/// Calls `add(sums, pixels, area)` over each triangle's terms, starting from `start(apex, zero)`, and then
-/// `finish(k, sums)`.
-template <class Pixel, class Start, class Add, class Finish>
-void sum_over_terms(const Pixel* pixels, const PixelStencil& stencil, std::span<const mesh::Leaf> leaves,
-                    Start start, Add add, Finish finish) {
+/// Calls `finish(k, integral)` for each triangle.
+template <class Pixel, class Finish>
+void integrate(const Pixel* pixels, const PixelStencil& stencil, std::span<const mesh::Leaf> leaves,
+               Finish finish) {
   constexpr int kSumsAtOnce = 4;  // so that none waits for its last term
   with_terms<Pixel>(stencil, [&](const auto terms) {
-    const auto zero = -decltype(under_term(pixels, terms[0])){};  // adding to this compiles to nothing
+    using Sum = decltype(under_term(pixels, terms[0]));
     const auto sum_some = [&]<int Count>(std::size_t k) {
       const Pixel* apex[Count];
-      decltype(start(pixels, zero)) sums[Count];
+      Sum sums[Count];
       for (int i = 0; i < Count; ++i) {
         apex[i] = pixels + leaves[k + i].place;
-        sums[i] = start(apex[i], zero);
+        sums[i] = -Sum{};  // adding to this compiles to nothing
       }
       for (const auto& term : terms) {
-        for (int i = 0; i < Count; ++i) add(sums[i], under_term(apex[i], term), term.area);
+        for (int i = 0; i < Count; ++i) sums[i] += term.area * under_term(apex[i], term);
       }
-      for (int i = 0; i < Count; ++i) finish(k + i, sums[i]);
+      for (int i = 0; i < Count; ++i) finish(k + i, total_of<Pixel>(sums[i]));
     };
     std::size_t k = 0;
     for (; k + kSumsAtOnce <= leaves.size(); k += kSumsAtOnce) sum_some.template operator()<kSumsAtOnce>(k);
@@ -146,15 +145,12 @@ void TilePixels::project(int shape, std::span<const mesh::Leaf> leaves, std::spa
   with_pixel_type([&]<class Pixel>(Pixel) {
     std::array<float*, kPlanesOf<Pixel>> targets;
     for (int p = 0; p < kPlanesOf<Pixel>; ++p) targets[p] = means[std::min(p, planes_ - 1)];
-    sum_over_terms(
-        reinterpret_cast<const Pixel*>(numbers_.data()), stencil, leaves,
-        [](const Pixel* /*apex*/, auto zero) { return zero; },
-        [](auto& sum, auto pixels, auto area) { sum += area * pixels; },
-        [=](std::size_t k, auto sum) {
-          // Backwards, so that the last plane overwrites what the missing ones left in its place.
-          const Pixel mean = total_of<Pixel>(sum) * per_area;
-          for (int p = kPlanesOf<Pixel> - 1; p >= 0; --p) targets[p][k] = plane_of(mean, p);
-        });
+    const auto* pixels = reinterpret_cast<const Pixel*>(numbers_.data());
+    integrate(pixels, stencil, leaves, [=](std::size_t k, Pixel integral) {
+      // Backwards, so that the last plane overwrites what the missing ones left in its place.
+      const Pixel mean = integral * per_area;
+      for (int p = kPlanesOf<Pixel> - 1; p >= 0; --p) targets[p][k] = plane_of(mean, p);
+    });
   });
 }
 

@@ -207,10 +207,12 @@ cv::Mat detect_jump_set(const Planes& planes, const std::vector<float>& noise, E
                         const cv::Mat& local_noise) {
   const cv::Size size = planes.front().size();
   cv::Mat classes = framed_classes(size);
-  // Ridges are followed within each band but for its outer rows, and then from those.
+  // Ridges are followed within each band but for its outer rows, and then from those. So the result does not
+  // depend on the bands, and each thread can have as many.
   const auto parts = [&](int length) { return (size.height + length - 1) / length; };
-  const int band_rows = parts(runtime::thread_count() *
-                              parts(runtime::thread_count() * kRidgeBand));  // as many for each thread
+  const int threads = runtime::thread_count();
+  const int bands_for_thread = parts(threads * kRidgeBand);
+  const int band_rows = parts(threads * bands_for_thread);
   runtime::parallel_for(parts(band_rows), [&](int band) {
     const int begin = band * band_rows;
     const int end = std::min(size.height, begin + band_rows);

@@ -98,9 +98,8 @@ void MeshStripSolver::solve_shifted(int number, const Strip& strip, const StripD
   tally.add(outcome.solve);
   tally.gap += region.certify(bands);
   tally.triangles += region.mesh().triangles_in_tiles(bands * layout.tiles_in_band());
-  if (number == 0)
-    sums.planes =
-        start_sums({layout.size.width, strip.bottom - sums.top});  // in the memory that the solve has left
+  // Only now, so that they take memory that the solve has left.
+  if (number == 0) sums.planes = start_sums({layout.size.width, strip.bottom - sums.top});
   Planes own_rows;
   for (const cv::Mat& plane : sums.planes)
     own_rows.push_back(plane.rowRange(top - sums.top, shifted(strip.bottom) - sums.top));
