@@ -57,9 +57,8 @@ class FolderRun {
     std::atomic<std::size_t> next = 0;
     std::vector<char> postponed(plan_.jobs.size());
     const auto work = [&] {
-      Workspace workspace(shared);
       for (std::size_t job = next++; job < plan_.jobs.size() && !interrupted(); job = next++) {
-        postponed[job] = attempt(job, shared, workspace, workers) ? 0 : 1;
+        postponed[job] = attempt(job, shared, workers) ? 0 : 1;
       }
     };
     {
@@ -76,9 +75,8 @@ class FolderRun {
       }
       work();
     }
-    Workspace workspace(command_);
     for (std::size_t job = 0; job < plan_.jobs.size() && !interrupted(); ++job) {
-      if (postponed[job] != 0) attempt(job, command_, workspace, 1);
+      if (postponed[job] != 0) attempt(job, command_, 1);
     }
   }
 
@@ -119,14 +117,14 @@ class FolderRun {
   }
 
   // Returns false if the file is too large to be one of `files_at_once`.
-  bool attempt(std::size_t index, const Command& command, Workspace& workspace, int files_at_once) {
+  bool attempt(std::size_t index, const Command& command, int files_at_once) {
     const Job& job = plan_.jobs[index];
     try {
       const auto reader = open_input(command, job[0].input);
       if (files_at_once > 1 && !fits_side_by_side(command, *reader, files_at_once)) return false;
       create_folders(job[0].output.parent_path());
-      const Outcome outcome = run_job(command, job, *reader, workspace, console_,
-                                      [&](double fraction) { advance(index, fraction); });
+      const Outcome outcome =
+          run_job(command, job, *reader, console_, [&](double fraction) { advance(index, fraction); });
       print_warnings(outcome, console_);
       if (job.size() > 1) {
         console_.summary(summary_line(outcome, command));

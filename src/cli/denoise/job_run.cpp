@@ -19,6 +19,9 @@
 namespace tvdenoise::cli {
 namespace {
 
+// Below this, giving the solver's memory back to the system before encoding is not worth its time.
+constexpr std::uint64_t kMostPixelsOfSmallPlane = 4'000'000;
+
 std::string round_line(const Round& round) {
   return "round " + std::to_string(round.number) + ": " + counted(round.triangles, "triangle") + ", " +
          counted(round.iterations, "iteration") + ", estimate " + io::significant_digits(round.estimate, 3) +
@@ -34,11 +37,10 @@ double seconds_of(const Work& work) {
 
 class JobRun {
  public:
-  JobRun(const Command& command, const Job& job, io::ImageReader& first, const Workspace& workspace,
-         Console& console, const std::function<void(double)>& progress)
+  JobRun(const Command& command, const Job& job, io::ImageReader& first, Console& console,
+         const std::function<void(double)>& progress)
       : command_(command),
         job_(job),
-        workspace_(workspace),
         console_(console),
         progress_(progress),
         store_(command, job, first),
@@ -111,9 +113,7 @@ class JobRun {
     StackPlane input = maps_.attach(plane, image);
     options.mask = std::move(input.mask);
     options.noise_map = std::move(input.noise_map);
-    Result result{workspace_.result_for(input.image, options), {}};
-    result.summary = denoise(input.image, result.image, options);
-    return result;
+    return denoise(input.image, options);
   }
 
   void solve_plane(Series& series, std::size_t plane) {
@@ -193,7 +193,6 @@ class JobRun {
 
   const Command& command_;
   const Job& job_;
-  const Workspace& workspace_;
   Console& console_;
   const std::function<void(double)>& progress_;
   PlaneStore store_;
@@ -206,14 +205,13 @@ class JobRun {
 
 }  // namespace
 
-Outcome run_job(const Command& command, const Job& job, io::ImageReader& first, Workspace& workspace,
-                Console& console, const std::function<void(double)>& progress) {
+Outcome run_job(const Command& command, const Job& job, io::ImageReader& first, Console& console,
+                const std::function<void(double)>& progress) {
   const auto failure = [&](const std::string& cause) { return io::FileError(first.name(), cause); };
   constexpr const char* kNoMemory =
       "does not fit in memory; set --max-memory to what is free, or use a larger machine";
   try {
-    workspace.prepare_for(first);
-    return JobRun(command, job, first, workspace, console, progress).run();
+    return JobRun(command, job, first, console, progress).run();
   } catch (const io::FileError&) {
     throw;
   } catch (const Cancelled&) {

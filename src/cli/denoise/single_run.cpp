@@ -60,9 +60,8 @@ int run_single_file(const Command& command) {
   const auto reader = open_input(command, job.input);
   std::optional<io::OutputFile> report;
   if (!command.report.empty()) report.emplace(command.report);
-  Workspace workspace(command);
-  const Outcome outcome = run_job(command, {job}, *reader, workspace, console,
-                                  [&](double fraction) { console.progress(fraction); });
+  const Outcome outcome =
+      run_job(command, {job}, *reader, console, [&](double fraction) { console.progress(fraction); });
   if (report) {
     report->write(report_line(outcome, command));
     report->commit();
