@@ -146,6 +146,9 @@ struct Options : Settings {
 
   /// Volumes: the sides of a voxel along planes, rows and columns. Only their ratios count.
   std::array<double, 3> spacing{1, 1, 1};
+  /// denoise_series(): solves each channel and time point in three dimensions. In a channel without depth,
+  /// time is the third axis.
+  bool volume = false;
 
   /// Throws InvalidOption. Every function that takes options calls it.
   void validate() const;
