@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "cli/benchmark/benchmark_command.hpp"
-#include "cli/options/option_table.hpp"
+#include "cli/options/flags.hpp"
 #include "cli/options/option_values.hpp"
 
 namespace tvdenoise::cli {
@@ -15,6 +15,39 @@ namespace po = boost::program_options;
 
 constexpr std::size_t kHelpColumns = 100;
 constexpr std::size_t kHelpIndent = 26;
+constexpr std::size_t kExampleIndent = 50;
+
+constexpr const char* kUsage =
+    "tvdenoise INPUT OUTPUT [options]\ntvdenoise INPUT... FOLDER [options]\ntvdenoise benchmark [NAME] "
+    "[options]";
+constexpr const char* kExitCodes =
+    "0 done; 1 a file could not be read, denoised or written; 2 bad usage; 130 interrupted.";
+
+constexpr auto kExamples = std::to_array<std::pair<const char*, const char*>>(
+    {{"tvdenoise in.png out.png", "Measure the noise and remove it"},
+     {"tvdenoise in.jpg out.jpg --texture", "The best picture of a photograph"},
+     {"tvdenoise in.png out.png --alpha 10 --adaptive", "Your own fidelity, on an adaptive mesh"},
+     {"tvdenoise cells.tif out.tif --depth float", "A stack of counts, plane by plane"},
+     {"tvdenoise scan.tif out.tif --volume", "A CT, MR or confocal stack, in 3D"},
+     {"tvdenoise photos/ clean/", "A folder tree; run it again to resume"},
+     {"tvdenoise benchmark", "List the analytic convergence studies"}});
+
+// In the order of OptionTopic.
+constexpr std::array kTopicTitles{
+    "What most people need",
+    "The noise",
+    "Missing samples (like NaN, they come back as they are and affect no other)",
+    "Mesh",
+    "Automatic settings (like --alpha, each takes a value, auto, or a comma list with one per band)",
+    "Files and folders",
+    "Accuracy and resources",
+    "Looking at the result"};
+
+std::string program_description() {
+  return std::string("Removes noise from images and volumes by total variation with finite elements.\n") +
+         "An input is a " + io::kSupportedFormats + " file, or a folder; - is standard input or output.\n" +
+         "Depth, transparency, stacks and metadata are kept. What you do not set is chosen from the image.";
+}
 
 // Empty for a switch. Boost appends a default value, which is cut off.
 std::string placeholder_of(const po::option_description& option) {
@@ -30,14 +63,14 @@ std::string option_heading(const po::option_description& option) {
 }
 
 // Boost's own layout would let the longest list of choices push every description to the right.
-std::string help_entry(const std::string& heading, const std::string& description) {
+std::string help_entry(const std::string& heading, const std::string& description, std::size_t indent) {
   std::string entry;
   std::string line = "  " + heading;
   const auto break_line = [&] { entry += std::exchange(line, {}) + "\n"; };
-  if (line.size() + 2 > kHelpIndent) break_line();
+  if (line.size() + 2 > indent) break_line();
   for (const std::string& word : split(description, ' ')) {
     if (line.size() + word.size() >= kHelpColumns) break_line();
-    line.resize(std::max(line.size(), kHelpIndent - 1), ' ');
+    line.resize(std::max(line.size(), indent - 1), ' ');
     line += " " + word;
   }
   return entry + line + "\n";
@@ -90,43 +123,38 @@ std::string version_line() {
 
 std::string help_text() {
   std::string text =
-      "Usage: " + join(usage_lines(), "\n       ") + "\n\n" + program_description() + "\n\nExamples:\n";
-  std::size_t widest = 0;
-  for (const UsageExample& example : examples()) widest = std::max(widest, example.command.size());
-  for (const UsageExample& example : examples()) {
-    text += "  " + example.command + std::string(widest + 2 - example.command.size(), ' ') + example.purpose +
-            "\n";
+      "Usage: " + join(split(kUsage, '\n'), "\n       ") + "\n\n" + program_description() + "\n\nExamples:\n";
+  for (const auto& [command, purpose] : kExamples) text += help_entry(command, purpose, kExampleIndent);
+  for (std::size_t topic = 0; topic < kTopicTitles.size(); ++topic) {
+    text += std::string("\n") + kTopicTitles[topic] + ":\n";
+    const po::options_description flags = describe_flags(static_cast<api::OptionTopic>(topic));
+    for (const auto& option : flags.options())
+      text += help_entry(option_heading(*option), option->description(), kHelpIndent);
   }
-  for (const OptionGroup& group : option_groups()) {
-    text += "\n" + group.title + ":\n";
-    for (const auto& option : group.options.options())
-      text += help_entry(option_heading(*option), option->description());
-  }
-  return text + "\nExit codes: " + exit_code_description() + "\n";
+  return text + "\nExit codes: " + kExitCodes + "\n";
 }
 
 std::string man_page() {
   std::string text = ".TH TVDENOISE 1 \"\" \"" + version_line() + "\" \"User Commands\"\n" +
                      ".SH NAME\ntvdenoise \\- total-variation image denoising with adaptive finite "
                      "elements\n.SH SYNOPSIS\n.nf\n" +
-                     roff(join(usage_lines(), "\n")) + ".fi\n.SH DESCRIPTION\n" +
-                     roff(program_description()) + ".SH OPTIONS\n";
-  for (const OptionGroup& group : option_groups())
-    text += ".SS\n" + roff(group.title) + roff_options(group.options);
+                     roff(kUsage) + ".fi\n.SH DESCRIPTION\n" + roff(program_description()) + ".SH OPTIONS\n";
+  for (std::size_t topic = 0; topic < kTopicTitles.size(); ++topic)
+    text += ".SS\n" + roff(kTopicTitles[topic]) +
+            roff_options(describe_flags(static_cast<api::OptionTopic>(topic)));
   text += ".SH BENCHMARK OPTIONS\n" + roff_options(benchmark_options()) + ".SH EXAMPLES\n";
-  for (const UsageExample& example : examples())
-    text += ".TP\n.B\n" + roff(example.command) + roff(example.purpose);
-  return text + ".SH EXIT STATUS\n" + roff(exit_code_description());
+  for (const auto& [command, purpose] : kExamples) text += ".TP\n.B\n" + roff(command) + roff(purpose);
+  return text + ".SH EXIT STATUS\n" + roff(kExitCodes);
 }
 
 std::string bash_completion() {
-  po::options_description all;
-  for (const OptionGroup& group : option_groups()) all.add(group.options);
   return R"(# Completion for tvdenoise, generated from its option table.
 _tvdenoise_words() { mapfile -t -O "${#COMPREPLY[@]}" COMPREPLY < <(compgen -W "$1" -- "$current"); }
 _tvdenoise_paths() { mapfile -t -O "${#COMPREPLY[@]}" COMPREPLY < <(compgen "$1" -- "$current"); }
 _tvdenoise_images() {
-)" + completion_cases(all, "_tvdenoise_paths -f; ((COMP_CWORD > 1)) || _tvdenoise_words benchmark") +
+)" +
+         completion_cases(describe_flags(),
+                          "_tvdenoise_paths -f; ((COMP_CWORD > 1)) || _tvdenoise_words benchmark") +
          "}\n_tvdenoise_benchmark() {\n" +
          completion_cases(benchmark_options(), "_tvdenoise_words '" + join(benchmark_names(), " ") + "'") +
          R"(}

@@ -2,7 +2,7 @@
 
 #include <string>
 
-// All three are made from option_table.hpp and benchmark_options().
+// All three are made from all_flags() and benchmark_options().
 
 namespace tvdenoise::cli {
 

@@ -5,7 +5,7 @@
 
 #include "cli/denoise/slice_groups.hpp"
 #include "cli/options/exit_code.hpp"
-#include "cli/options/option_table.hpp"
+#include "cli/options/flags.hpp"
 #include "cli/options/paths.hpp"
 #include "io/files/output_file.hpp"
 
@@ -82,7 +82,7 @@ class FolderWalk {
 void refuse_option_as_folder(const Command& command) {
   const std::string word = command.output;
   const bool number = word.find_first_not_of("0123456789.") == std::string::npos;
-  if (number ? command.inputs.size() > 2 : !is_option_name(word.substr(0, word.find('=')))) return;
+  if (number ? command.inputs.size() > 2 : flag_named(word.substr(0, word.find('='))) == nullptr) return;
   throw UsageError("write --" + (number ? "alpha " + word + " for the fidelity" : word + " for the option") +
                    ", or " + word + "/ for a folder of that name");
 }
@@ -105,20 +105,20 @@ void check_folder_command(const Command& command) {
                        "; choose another, or add --overwrite to replace the originals");
     }
   }
-  for (const SideFile& file : side_files(command)) {
+  for (const SideFile& file : command.side_files) {
     if (!file.written && (io::is_standard_stream(file.path) || fs::is_other(file.path, ignored)))
       throw UsageError(file.role + " is read again for each image of a folder; name a file, not a stream");
   }
-  refuse_clashing_files(side_files(command));
+  refuse_clashing_files(command.side_files);
 }
 
 void check_jobs(const Command& command, const std::vector<Job>& jobs) {
-  const bool inspected =
-      !(command.reference.empty() && command.save_noise.empty() && command.save_edges.empty() &&
-        command.save_mesh.empty() && command.save_comparison.empty());
-  if (inspected && !(command.volume && jobs.size() == 1)) {
+  const bool inspected = std::ranges::any_of(command.side_files, [](const SideFile& file) {
+    return file.role == "--reference" || file.role.starts_with("--save");
+  });
+  if (inspected && !(command.options.volume && jobs.size() == 1)) {
     throw UsageError(
-        command.volume
+        command.options.volume
             ? "--reference and --save-comparison take one volume; name only its slices"
             : "--reference and the --save options take one image; name an input file and an output file");
   }
@@ -161,7 +161,7 @@ void refuse_collisions(const Command& command, const std::vector<FileJob>& jobs)
     return is_within(b.first, a.first);
   });
   if (clash != writers.end()) throw collision(*clash->second, *std::next(clash)->second);
-  for (const SideFile& file : side_files(command)) {
+  for (const SideFile& file : command.side_files) {
     const fs::path place = resolved(file.path);
     if (file.written && (readers.contains(place) || writers.contains(place)))
       throw UsageError(file.role + " would replace the image " + file.path.string() +
@@ -205,7 +205,7 @@ FolderPlan plan_folder(const Command& command) {
   }
   refuse_collisions(command, files);
   std::vector<Job> all;
-  if (command.volume) {
+  if (command.options.volume) {
     all = group_slices(files, command.max_pixels);
   } else {
     for (const FileJob& file : files) all.push_back({file});

@@ -1,6 +1,7 @@
 #include "cli/denoise/inspection.hpp"
 
 #include <algorithm>
+#include <cfloat>
 #include <opencv2/core.hpp>
 #include <sstream>
 
@@ -50,27 +51,15 @@ std::string shape_text(const io::Plane& plane) {
   return size_text(plane.upright_size()) + " with " + counted(plane.layout.bands(), "band");
 }
 
-cv::Mat float_copy(const cv::Mat& pixels) {
-  cv::Mat floats;
-  pixels.convertTo(floats, CV_32F);
-  return floats;
-}
-
-// A file may start with a preview.
-const Series& first_full_series(const std::vector<Series>& all, const std::vector<io::Plane>& planes) {
-  const std::size_t first = full_planes(planes)[0];
-  return *std::find_if(all.begin(), all.end(), [&](const Series& series) {
-    return std::count(series.planes.begin(), series.planes.end(), first) > 0;
-  });
-}
-
 }  // namespace
 
 Inspection::Inspection(const Command& command, const std::vector<io::Plane>& planes,
-                       const std::vector<Series>& all_series, PlaneMaps& maps)
+                       const imaging::SeriesChannel& shown, PlaneMaps& maps)
     : planes_(planes),
-      shown_(first_full_series(all_series, planes)),
+      shown_(shown),
       maps_(maps),
+      cuts_before_(shown.parts[0].size()),
+      cuts_after_(shown.parts[0].size()),
       full_scale_(command.options.full_scale) {
   open_picture(edges_, command.save_edges, "the name for --save-edges must end in .png");
   open_picture(comparison_, command.save_comparison, "the name for --save-comparison must end in .png");
@@ -80,8 +69,6 @@ Inspection::Inspection(const Command& command, const std::vector<io::Plane>& pla
   } else {
     open_picture(mesh_, command.save_mesh, "the name for --save-mesh must end in .png or .vtu");
   }
-  if (comparison_ && !shown_.volumes.empty())
-    cuts_after_ = cuts_before_.emplace(shown_.volumes[0].planes.size());
   if (!command.save_noise.empty()) open_noise(command.save_noise);
   if (!command.reference.empty()) open_reference(command);
 }
@@ -113,10 +100,10 @@ void Inspection::open_reference(const Command& command) {
   }
 }
 
-void Inspection::add_plane(std::size_t plane, const io::Image& before, const Result& result) {
+void Inspection::add(std::size_t plane, const io::Image& before, const Result& result) {
   const Summary& summary = result.summary;
   score(plane, before, result.image);
-  if (!planes_[plane].preview || plane == shown_.planes[0]) write_noise(before, summary.noise_map);
+  if (!planes_[plane].preview || plane == shown_.parts[0][0]) write_noise(before, summary.noise_map);
   if (plane == 0 && edges_) edges_->write(io::encode_png(io::edge_picture(before, summary.edges)));
   if (plane == 0 && mesh_) {
     io::Image after = before;
@@ -124,34 +111,30 @@ void Inspection::add_plane(std::size_t plane, const io::Image& before, const Res
     mesh_->write(mesh_as_vtu_ ? image_mesh_as_vtu(summary.mesh, before.layout.height)
                               : io::encode_png(io::mesh_picture(after, summary.mesh)));
   }
-  if (plane == shown_.planes[0] && comparison_) {
-    comparison_->write(io::encode_png(
-        io::comparison_picture(before, without_missing(plane, before, result.image), summary.removed)));
+  if (comparison_ && std::ranges::count(shown_.parts[0], plane) > 0)
+    compare(before, without_missing(plane, before, result.image));
+}
+
+void Inspection::compare(io::Image before, cv::Mat after) {
+  cv::Mat noisy = missing_as_nan(before.pixels, {}, {});
+  if (shown_.options.volume) {
+    cuts_before_.add(noisy);
+    cuts_after_.add(after);
+    if (!cuts_after_.complete()) return;
+    before.pixels = noisy = cuts_before_.picture(shown_.options.spacing);
+    after = cuts_after_.picture(shown_.options.spacing);
+    io::set_size(before.layout, after.cols, after.rows);
+    before.metadata = {};
   }
-}
-
-void Inspection::add_slice(std::size_t plane, const io::Image& before, const cv::Mat& after) {
-  score(plane, before, after);
-  if (!cuts_before_ || !cuts_after_ || cuts_before_->complete()) return;
-  cuts_before_->add(float_copy(before.pixels));
-  cuts_after_->add(without_missing(plane, before, after));
-}
-
-void Inspection::add_volume(const Summary& summary) {
-  if (!comparison_ || !cuts_before_ || !cuts_after_) return;
-  io::Image before;
-  before.pixels = cuts_before_->picture(shown_.options.spacing);
-  before.layout = planes_[shown_.planes[0]].layout;
-  before.layout.width = before.pixels.cols;
-  before.layout.height = before.pixels.rows;
-  comparison_->write(io::encode_png(
-      io::comparison_picture(before, cuts_after_->picture(shown_.options.spacing), summary.removed)));
-  cuts_before_.reset();
+  const cv::Mat removed = cv::Mat(noisy - after).reshape(1);
+  const cv::Mat finite = cv::abs(removed) < FLT_MAX;
+  const double rms = std::sqrt(cv::mean(removed.mul(removed), finite)[0]);
+  if (comparison_) comparison_->write(io::encode_png(io::comparison_picture(before, after, rms)));
 }
 
 // With NaN for them, as a value such as -9999 would set the pictures' black.
 cv::Mat Inspection::without_missing(std::size_t plane, const io::Image& before, const cv::Mat& after) {
-  if (shown_.options.fill) return float_copy(after);
+  if (shown_.options.fill) return missing_as_nan(after, {}, {});
   return missing_as_nan(after, maps_.attach(plane, before).mask, shown_.options.no_data);
 }
 

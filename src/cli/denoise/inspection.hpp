@@ -5,7 +5,7 @@
 #include "cli/denoise/cuts.hpp"
 #include "cli/denoise/outcome.hpp"
 #include "cli/denoise/plane_maps.hpp"
-#include "cli/denoise/series.hpp"
+#include "imaging/series/series_plan.hpp"
 #include "io/codecs/image_reader.hpp"
 #include "io/codecs/tiff/tiff_writer.hpp"
 #include "io/files/output_file.hpp"
@@ -18,13 +18,9 @@ namespace tvdenoise::cli {
 class Inspection {
  public:
   Inspection(const Command& command, const std::vector<io::Plane>& planes,
-             const std::vector<Series>& all_series, PlaneMaps& maps);
+             const imaging::SeriesChannel& shown, PlaneMaps& maps);
 
-  /// A plane that was solved alone.
-  void add_plane(std::size_t plane, const io::Image& before, const Result& result);
-  /// A plane of a volume, and after the last one that volume's summary.
-  void add_slice(std::size_t plane, const io::Image& before, const cv::Mat& after);
-  void add_volume(const Summary& summary);
+  void add(std::size_t plane, const io::Image& before, const Result& result);
   /// Publishes the files.
   std::optional<Scores> finish();
 
@@ -32,18 +28,19 @@ class Inspection {
   void open_noise(const std::filesystem::path& path);
   void open_reference(const Command& command);
   void write_noise(const io::Image& source, const cv::Mat& sigma);
+  void compare(io::Image before, cv::Mat after);
   void score(std::size_t plane, const io::Image& before, const cv::Mat& after);
   cv::Mat without_missing(std::size_t plane, const io::Image& before, const cv::Mat& after);
 
   const std::vector<io::Plane>& planes_;
-  const Series& shown_;
+  const imaging::SeriesChannel& shown_;
   PlaneMaps& maps_;
   std::optional<io::OutputFile> edges_;
   std::optional<io::OutputFile> mesh_;
   bool mesh_as_vtu_ = false;
   std::optional<io::OutputFile> comparison_;
-  std::optional<Cuts> cuts_before_;
-  std::optional<Cuts> cuts_after_;
+  Cuts cuts_before_;
+  Cuts cuts_after_;
   std::optional<io::OutputFile> noise_;
   std::optional<io::TiffWriter> noise_writer_;
   std::optional<io::ImageReader> reference_;

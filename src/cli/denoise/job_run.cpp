@@ -6,11 +6,12 @@
 #include <chrono>
 #include <cmath>
 #include <opencv2/core.hpp>
+#include <utility>
 
+#include "cli/denoise/file_series.hpp"
 #include "cli/denoise/inspection.hpp"
 #include "cli/denoise/memory_budget.hpp"
 #include "cli/denoise/plane_maps.hpp"
-#include "cli/denoise/series.hpp"
 #include "cli/denoise/slice_groups.hpp"
 #include "cli/options/interrupt.hpp"
 #include "cli/options/settings_flags.hpp"
@@ -37,170 +38,119 @@ double seconds_of(const Work& work) {
 
 class JobRun {
  public:
-  JobRun(const Command& command, const Job& job, io::ImageReader& first, Console& console,
-         const std::function<void(double)>& progress)
+  JobRun(const Command& command, const Job& job, io::ImageReader& first)
       : command_(command),
         job_(job),
-        console_(console),
-        progress_(progress),
         store_(command, job, first),
-        all_series_(plan_series(command, store_)),
+        series_(describe_series(command, store_)),
+        channels_(imaging::plan_series(series_, command.options)),
         maps_(command, store_.planes()),
-        inspection_(command, store_.planes(), all_series_, maps_) {}
+        inspection_(command, store_.planes(), shown_channel(), maps_) {
+    series_.read = [this](std::size_t plane) {
+      StackPlane attached;
+      file_seconds_ += seconds_of([&] { attached = maps_.attach(plane, read(plane)); });
+      return attached;
+    };
+  }
 
-  Outcome run() {
-    std::vector<Series*> series_of_plane(store_.planes().size());
-    for (Series& series : all_series_) {
-      share_settings(series);
-      for (const std::size_t plane : series.planes) series_of_plane[plane] = &series;
+  Outcome run(Console& console, const std::function<void(double)>& progress) {
+    Options options = command_.options;
+    options.max_memory = library_budget(command_, store_);
+    options.progress = [&](const Progress& state) {
+      if (state.round) console.detail(plane_label() + ": " + round_line(*state.round));
+      progress(state.fraction);
+      return !interrupted();
+    };
+    const auto take = [this](std::size_t plane, Result result) {
+      file_seconds_ += seconds_of([&] { write(plane, std::move(result)); });
+    };
+    try {
+      return outcome(denoise_series(series_, take, options));
+    } catch (const MemoryBudgetTooSmall& error) {
+      throw Error(budget_problem(command_, store_, error));
     }
-    // In the order of their first planes, so that few planes wait for their turn in the output.
-    for (std::size_t plane = 0; plane < series_of_plane.size(); ++plane) {
-      Series& series = *series_of_plane[plane];
-      if (series.volumes.empty()) solve_plane(series, plane);
-      for (const io::Volume& volume : series.volumes) {
-        if (volume.planes[0] == plane) solve_volume(series, volume.planes);
-      }
-    }
-    return outcome();
   }
 
  private:
-  Stack stack_of(const std::vector<std::size_t>& planes) {
-    return {planes.size(), [this, &planes](std::size_t i) {
-              StackPlane plane;
-              seconds_ -= seconds_of([&] { plane = maps_.attach(planes[i], store_.read(planes[i])); });
-              return plane;
-            }};
-  }
-
-  void share_settings(Series& series) {
-    if (series.planes.size() == 1 || series.volumes.size() == 1) return;
-    Options& options = series.options;
-    options.progress = [](const Progress&) { return !interrupted(); };
-    seconds_ += seconds_of([&] {
-      if (series.volumes.empty()) {
-        options = options_for_stack(stack_of(series.planes), options);
-        return;
-      }
-      std::vector<std::size_t> end_to_end;
-      for (const io::Volume& volume : series.volumes)
-        end_to_end.insert(end_to_end.end(), volume.planes.begin(), volume.planes.end());
-      options.per_problem = choose_volume_settings(stack_of(end_to_end), options);
-      options.strength = 1;
-    });
-  }
-
-  // For the next call, which solves `count` planes from `plane` on.
-  Options options_for_call(const Series& series, std::size_t plane, std::size_t count) {
-    const std::size_t total = store_.planes().size();
-    const std::string label =
-        store_.name_of(plane).string() + (total > 1 ? ", plane " + std::to_string(plane + 1) : "") + ": ";
-    Options options = series.options;
-    options.keep_edges = options.keep_edges && plane == 0;
-    options.keep_mesh = options.keep_mesh && plane == 0;
-    options.progress = [this, label, total, count, before = planes_started_](const Progress& state) {
-      if (state.round) console_.detail(label + round_line(*state.round));
-      progress_((static_cast<double>(before) + state.fraction * static_cast<double>(count)) /
-                static_cast<double>(total));
-      return !interrupted();
+  // A file may start with a preview.
+  [[nodiscard]] const imaging::SeriesChannel& shown_channel() const {
+    const auto is_full = [&](const imaging::SeriesChannel& channel) {
+      return !store_.planes()[channel.parts[0][0]].preview;
     };
-    planes_started_ += count;
-    return options;
+    const auto found = std::ranges::find_if(channels_, is_full);
+    return found == channels_.end() ? channels_[0] : *found;
   }
 
-  Result denoised(const io::Image& image, std::size_t plane, Options options) {
-    StackPlane input = maps_.attach(plane, image);
-    options.mask = std::move(input.mask);
-    options.noise_map = std::move(input.noise_map);
-    return denoise(input.image, options);
+  [[nodiscard]] std::string plane_label() const {
+    return store_.name_of(held_plane_).string() +
+           (store_.planes().size() > 1 ? ", plane " + std::to_string(held_plane_ + 1) : "");
   }
 
-  void solve_plane(Series& series, std::size_t plane) {
-    io::Image image = store_.read(plane);
-    Result result = denoised(image, plane, options_for_call(series, plane, 1));
-    inspection_.add_plane(plane, image, result);
-    seconds_ += result.summary.seconds;
-    series.record(result.summary, plane > series.planes[series.planes.size() / 2]);
+  // The last plane is held, since its metadata is needed again when its result is written.
+  const io::Image& read(std::size_t plane) {
+    if (plane != held_plane_ || held_.pixels.empty()) {
+      held_ = {};
+      held_ = store_.read(plane);
+      held_plane_ = plane;
+    }
+    return held_;
+  }
+
+  void write(std::size_t plane, Result result) {
+    inspection_.add(plane, read(plane), result);
     // The encoder gets the memory of the input and of the solver.
+    io::Image image = std::exchange(held_, {});
     image.pixels = std::move(result.image);
     if (image.layout.pixel_count() > kMostPixelsOfSmallPlane) malloc_trim(0);
     store_.write(plane, std::move(image));
   }
 
-  void solve_volume(Series& series, const std::vector<std::size_t>& volume) {
-    const auto write = [&](std::size_t i, const cv::Mat& pixels) {
-      seconds_ -= seconds_of([&] {
-        io::Image image = store_.read(volume[i]);
-        inspection_.add_slice(volume[i], image, pixels);
-        image.pixels = pixels.clone();  // the encoder changes them
-        store_.write(volume[i], std::move(image));
-      });
-    };
-    const Options options = options_for_call(series, volume[0], volume.size());
-    Summary summary;
-    seconds_ += seconds_of([&] {
-      try {
-        summary = denoise_volume(stack_of(volume), write, options);
-      } catch (const MemoryBudgetTooSmall& error) {
-        throw MemoryBudgetTooSmall(error.what(),
-                                   error.needed() == 0 ? 0 : error.needed() + store_.peak_bytes());
-      }
-    });
-    inspection_.add_volume(summary);
-    series.record(summary, volume[0] > series.volumes[series.volumes.size() / 2].planes[0]);
-  }
-
-  bool has_valid_sample(const Series& series) {
-    return std::any_of(series.planes.begin(), series.planes.end(), [&](std::size_t index) {
-      const StackPlane plane = maps_.attach(index, store_.read(index));
-      const cv::Mat samples = missing_as_nan(plane.image, plane.mask, series.options.no_data).reshape(1);
-      return std::any_of(samples.begin<float>(), samples.end<float>(),
-                         [](float sample) { return std::isfinite(sample); });
-    });
-  }
-
   // The library says so of an image, but cannot tell it from one plane of a stack.
-  bool is_empty_stack(const Outcome& outcome) {
-    return outcome.planes > 1 && outcome.summary.removed == 0 && outcome.summary.warnings.empty() &&
-           std::none_of(all_series_.begin(), all_series_.end(),
-                        [&](const Series& series) { return has_valid_sample(series); });
+  bool is_empty_stack(const Summary& summary) {
+    if (store_.planes().size() == 1 || summary.removed > 0 || !summary.warnings.empty()) return false;
+    for (std::size_t index = 0; index < store_.planes().size(); ++index) {
+      const StackPlane plane = series_.read(index);
+      const cv::Mat samples =
+          missing_as_nan(plane.image, plane.mask, store_.planes()[index].no_data).reshape(1);
+      if (std::any_of(samples.begin<float>(), samples.end<float>(),
+                      [](float sample) { return std::isfinite(sample); }))
+        return false;
+    }
+    return true;
   }
 
-  Outcome outcome() {
+  Outcome outcome(Summary summary) {
     const io::Layout& layout = store_.planes()[0].layout;
-    Outcome outcome;
-    outcome.input = store_.name_of(0);
-    outcome.output = job_[0].output;
-    outcome.size = {layout.width, layout.height};
-    outcome.planes = store_.planes().size();
-    outcome.files = job_.size();
-    for (const Series& series : all_series_) {
-      if (outcome.volumes == 0) outcome.spacing = series.options.spacing;
-      outcome.volumes += series.volumes.size();
-    }
-    outcome.summary = summary_of(all_series_);
-    outcome.summary.seconds = seconds_;
+    summary.seconds -= file_seconds_;
+    Outcome outcome{store_.name_of(0),
+                    job_[0].output,
+                    {layout.width, layout.height},
+                    store_.planes().size(),
+                    job_.size()};
+    for (const imaging::SeriesChannel& channel : channels_)
+      outcome.volumes += channel.options.volume ? channel.parts.size() : 0;
+    outcome.spacing = shown_channel().options.spacing;
     outcome.scores = inspection_.finish();
     outcome.warnings = store_.warnings();
     if (const auto gap = numbering_gap(job_)) outcome.warnings.push_back(*gap);
-    if (is_empty_stack(outcome))
+    if (is_empty_stack(summary))
       outcome.warnings.emplace_back(
           "no sample of any plane is valid, so nothing was changed; check --mask and --no-data");
+    outcome.summary = std::move(summary);
     add_result_warnings(outcome, command_, layout);
     return outcome;
   }
 
   const Command& command_;
   const Job& job_;
-  Console& console_;
-  const std::function<void(double)>& progress_;
   PlaneStore store_;
-  std::vector<Series> all_series_;
+  Series series_;
+  std::vector<imaging::SeriesChannel> channels_;
   PlaneMaps maps_;
   Inspection inspection_;
-  std::size_t planes_started_ = 0;
-  double seconds_ = 0;  // in the library, without the reading and writing that it calls for
+  io::Image held_;
+  std::size_t held_plane_ = 0;
+  double file_seconds_ = 0;  // of the reading and writing that the library calls for
 };
 
 }  // namespace
@@ -211,15 +161,13 @@ Outcome run_job(const Command& command, const Job& job, io::ImageReader& first, 
   constexpr const char* kNoMemory =
       "does not fit in memory; set --max-memory to what is free, or use a larger machine";
   try {
-    return JobRun(command, job, first, console, progress).run();
+    return JobRun(command, job, first).run(console, progress);
   } catch (const io::FileError&) {
     throw;
   } catch (const Cancelled&) {
     throw;
   } catch (const InvalidOption& error) {
     throw failure(flag_problem(error));
-  } catch (const MemoryBudgetTooSmall& error) {
-    throw failure(budget_problem(error));
   } catch (const Error& error) {
     throw failure(error.what());
   } catch (const std::bad_alloc&) {

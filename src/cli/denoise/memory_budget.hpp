@@ -20,7 +20,8 @@ void check_budget(const Command& command);
 std::optional<std::size_t> library_budget(const Command& command, const PlaneStore& store);
 
 /// The library's objection, with the size for the whole process.
-std::string budget_problem(const MemoryBudgetTooSmall& error);
+std::string budget_problem(const Command& command, const PlaneStore& store,
+                           const MemoryBudgetTooSmall& error);
 
 /// Whether `files` like this one may be denoised at once.
 bool fits_side_by_side(const Command& command, const io::ImageReader& reader, int files);

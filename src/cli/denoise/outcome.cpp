@@ -13,14 +13,6 @@
 namespace tvdenoise::cli {
 namespace {
 
-std::string mesh_name(const Command& command) {
-  return kMeshNames[static_cast<std::size_t>(command.options.mesh)];
-}
-
-std::string noise_name(const Summary& summary) {
-  return kNoiseNames.at(static_cast<std::size_t>(summary.noise));
-}
-
 // Bands that share their words say them once.
 std::string noise_words(const Summary& summary) {
   std::vector<std::string> words = summary.noise_found;
@@ -29,11 +21,11 @@ std::string noise_words(const Summary& summary) {
 }
 
 void add_band(io::JsonObject& object, const Summary& summary, std::size_t band) {
-  const Settings& settings = summary.settings[band];
   if (band < summary.noise_found.size())
     object.add("noise_found", io::json_string(summary.noise_found[band]));
-  for (const std::string& name : setting_names()) {
-    if (const auto value = get_setting(settings, name)) object.add(name, io::json_number(*value));
+  for (const api::OptionRow& row : api::option_rows()) {
+    if (const std::string value = setting_text(row, summary.settings[band]); !value.empty())
+      object.add(row.name, value);
   }
 }
 
@@ -66,9 +58,9 @@ void add_result_warnings(Outcome& outcome, const Command& command, const io::Lay
 
 std::string reproducing_flags(const Outcome& outcome, const Command& command) {
   std::vector<std::string> flags = settings_flags(outcome.summary.settings);
-  flags.insert(flags.begin(), "--" + mesh_name(command));
+  flags.insert(flags.begin(), "--" + api::word_for(command.options.mesh));
   if (outcome.summary.noise != NoiseKind::gaussian)
-    flags.insert(flags.end(), {"--noise", noise_name(outcome.summary)});
+    flags.insert(flags.end(), {"--noise", api::word_for(outcome.summary.noise)});
   flags.insert(flags.end(), command.shaping_flags.begin(), command.shaping_flags.end());
   return join(flags, " ");
 }
@@ -100,8 +92,8 @@ std::string report_line(const Outcome& outcome, const Command& command) {
     report.add("volumes", std::to_string(outcome.volumes));
     report.add("spacing", io::json_array(relative_spacing(outcome)));
   }
-  report.add("mesh", io::json_string(mesh_name(command)));
-  report.add("noise", io::json_string(noise_name(summary)));
+  report.add("mesh", io::json_string(api::word_for(command.options.mesh)));
+  report.add("noise", io::json_string(api::word_for(summary.noise)));
   if (!summary.settings.empty()) add_band(report, summary, 0);
   if (summary.settings.size() > 1) {
     std::vector<std::string> bands;

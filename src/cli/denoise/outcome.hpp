@@ -27,9 +27,9 @@ struct Outcome {
   std::size_t volumes = 0;
   std::array<double, 3> spacing{};
   /// Over all planes: the settings of every band, the sum of the times, and the worst of the rest.
-  Summary summary;
-  std::optional<Scores> scores;
-  io::Warnings warnings;
+  Summary summary{};
+  std::optional<Scores> scores{};
+  io::Warnings warnings{};
 };
 
 /// Adds what the summary says is doubtful, with the flags that help.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <opencv2/core.hpp>
 
 #include "cli/options/interrupt.hpp"
 #include "io/reports/markup.hpp"
@@ -14,6 +15,15 @@ bool can_hold(const io::Layout& layout, double value) {
   if (layout.kind == io::SampleKind::floating) return true;
   const double least = layout.kind == io::SampleKind::signed_integer ? -layout.full_scale() - 1 : 0;
   return value == std::floor(value) && value >= least && value <= layout.full_scale();
+}
+
+// A band with no valid sample cannot be filled, and a file has one no-data tag for all its planes.
+void forget_filled_holes(io::Image& image, bool is_only_plane, bool in_volume) {
+  if (in_volume || (!image.mask.empty() && cv::norm(image.mask, cv::NORM_INF) > 0)) image.mask.release();
+  std::optional<double>& no_data = image.metadata.no_data;
+  cv::Mat row;  // an unfilled band is so everywhere
+  image.pixels.row(0).reshape(1).convertTo(row, CV_64F);
+  if (no_data && is_only_plane && cv::countNonZero(row == *no_data) == 0) no_data.reset();
 }
 
 }  // namespace
@@ -83,10 +93,7 @@ void PlaneStore::write(std::size_t plane, io::Image image) {
   const bool last_of_file = ++planes_written_ == planes_.size() || job_.size() > 1;
   if (job_[file].done) return;
   if (!writer_) open_writer(file);
-  if (command_.options.fill) {
-    image.metadata.no_data.reset();
-    image.mask.release();
-  }
+  if (command_.options.fill) forget_filled_holes(image, planes_.size() == 1, command_.options.volume);
   writer_->write(own_plane, std::move(image));
   if (!last_of_file) return;
   for (const std::size_t preview : writer_->planes()) {

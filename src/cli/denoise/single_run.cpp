@@ -20,7 +20,7 @@ void refuse_clashing_paths(const Command& command) {
                      "; choose another name, or add --overwrite to replace the input");
   }
   for (const SideFile& image : {input, output}) {
-    std::vector<SideFile> files = side_files(command);
+    std::vector<SideFile> files = command.side_files;
     files.insert(files.begin(), image);
     refuse_clashing_files(files);
   }

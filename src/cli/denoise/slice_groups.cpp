@@ -1,44 +1,45 @@
 #include "cli/denoise/slice_groups.hpp"
 
 #include <algorithm>
-#include <cctype>
+#include <cmath>
 #include <map>
 
 #include "cli/denoise/plane_store.hpp"
 #include "cli/options/exit_code.hpp"
 #include "cli/options/interrupt.hpp"
+#include "cli/options/option_values.hpp"
 #include "io/codecs/image_reader.hpp"
 #include "io/files/file_error.hpp"
 
 namespace tvdenoise::cli {
 namespace {
 
-// "scan2_z010.tif" has the pattern "scan/_z/.tif" and the numbers 2 and 10.
+// "scan2_z-010.tif" has the pattern "scan/_z/.tif" and the numbers 2 and -10.
 struct NumberedName {
   std::string pattern;
   std::vector<long double> numbers;  // holds 19 digits exactly, and longer runs without overflow
 
   explicit NumberedName(const FileJob& file) {
-    bool in_number = false;
-    for (const unsigned char letter : file.input.filename().string()) {
-      const bool digit = std::isdigit(letter) != 0;
-      if (digit && !in_number) numbers.push_back(0);
-      if (digit) numbers.back() = 10 * numbers.back() + (letter - '0');
-      if (!digit || !in_number) pattern += digit ? '/' : static_cast<char>(std::tolower(letter));
-      in_number = digit;
+    const std::string name = lower_case(file.input.filename());
+    for (std::size_t at = 0; at < name.size();) {
+      const std::size_t digits = at + (name[at] == '-' || name[at] == '+' ? 1 : 0);
+      const std::size_t end = std::min(name.find_first_not_of("0123456789", digits), name.size());
+      if (end > digits) numbers.push_back(std::stold(name.substr(at, end - at)));
+      pattern += end > digits ? '/' : name[at];
+      at = end > digits ? end : at + 1;
     }
   }
 };
 
-// The first number in which the names differ, for each of the sorted slices.
+// For each slice, the first number in which the names differ. A hyphen that all have there is no sign.
 std::vector<long double> slice_numbers(const Job& slices) {
-  const std::vector<long double> first = NumberedName(slices.front()).numbers;
-  const std::vector<long double> last = NumberedName(slices.back()).numbers;
-  const std::size_t axis = std::mismatch(first.begin(), first.end(), last.begin()).first - first.begin();
-  std::vector<long double> numbers;
-  numbers.reserve(slices.size());
-  for (const FileJob& slice : slices)
-    numbers.push_back(axis < first.size() ? NumberedName(slice).numbers[axis] : 0);
+  std::vector<long double> numbers(slices.size());
+  const auto all_equal = [&] { return std::ranges::count(numbers, numbers[0]) == std::ssize(numbers); };
+  for (std::size_t axis = 0; axis < NumberedName(slices[0]).numbers.size() && all_equal(); ++axis)
+    std::ranges::transform(slices, numbers.begin(),
+                           [&](const FileJob& slice) { return NumberedName(slice).numbers[axis]; });
+  if (std::ranges::all_of(numbers, [](long double number) { return std::signbit(number); }))
+    std::ranges::transform(numbers, numbers.begin(), std::negate());
   return numbers;
 }
 
@@ -52,17 +53,16 @@ bool is_stack(const std::filesystem::path& path, std::uint64_t max_pixels) {
 }
 
 void sort_slices(Job& slices) {
-  std::stable_sort(slices.begin(), slices.end(), [](const FileJob& a, const FileJob& b) {
-    return NumberedName(a).numbers < NumberedName(b).numbers;
-  });
   const std::vector<long double> numbers = slice_numbers(slices);
-  const auto twin = std::adjacent_find(numbers.begin(), numbers.end());
-  if (twin == numbers.end()) return;
-  const std::size_t at = twin - numbers.begin();
-  throw UsageError("cannot tell one order of slices from names like " + slices[at].input.string() + ", " +
-                   slices[at + 1].input.filename().string() + " and " +
-                   slices.back().input.filename().string() +
-                   "; name the slices of one volume, as in: tvdenoise scan/*_c1.tif clean/ --volume");
+  std::map<long double, FileJob> sorted;
+  for (std::size_t i = 0; i < slices.size(); ++i) {
+    const auto [twin, is_new] = sorted.emplace(numbers[i], slices[i]);
+    if (is_new) continue;
+    throw UsageError("cannot tell one order of slices from names like " + twin->second.input.string() + ", " +
+                     slices[i].input.filename().string() + " and " + slices.back().input.filename().string() +
+                     "; name the slices of one volume, as in: tvdenoise scan/*_c1.tif clean/ --volume");
+  }
+  std::ranges::transform(sorted, slices.begin(), [](const auto& entry) { return entry.second; });
 }
 
 }  // namespace

@@ -21,6 +21,13 @@ struct Shard {
   std::size_t count = 1;
 };
 
+/// A file that a flag names.
+struct SideFile {
+  std::string role;
+  std::filesystem::path path;
+  bool written = false;
+};
+
 /// A command line that denoises. Paths that were not given are empty.
 struct Command {
   std::vector<std::filesystem::path> inputs;
@@ -36,9 +43,8 @@ struct Command {
   std::filesystem::path mask;
   std::filesystem::path noise_map;
   std::optional<io::Depth> depth;
-  bool volume = false;
-  /// Empty: as the file says.
-  std::optional<io::Spacing> spacing;
+  /// Else Options::spacing is as the file says.
+  bool spacing_given = false;
   /// The flags that shape the result, other than the mesh, the noise and the model's settings, as they were
   /// typed.
   std::vector<std::string> shaping_flags;
@@ -56,17 +62,9 @@ struct Command {
   std::filesystem::path save_edges;
   std::filesystem::path save_mesh;
   std::filesystem::path save_comparison;
+  /// All files other than the inputs and the output.
+  std::vector<SideFile> side_files;
 };
-
-/// A file that a flag names.
-struct SideFile {
-  std::string role;
-  std::filesystem::path path;
-  bool written = false;
-};
-
-/// Those that the command has, other than its inputs and its output.
-std::vector<SideFile> side_files(const Command& command);
 
 /// Checks all that can be checked without a look at the files. Throws UsageError or InvalidOption.
 Command parse_command(const std::vector<std::string>& arguments);

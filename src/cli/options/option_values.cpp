@@ -46,13 +46,10 @@ std::int64_t parse_whole(const std::string& option, const std::string& text, std
 std::size_t parse_size(const std::string& option, const std::string& text) {
   std::string_view rest = text;
   const auto value = take_number(rest);
-  std::string unit;
-  for (const unsigned char letter : rest) {
-    if (letter != ' ') unit += static_cast<char>(std::toupper(letter));
-  }
+  const std::string unit = lower_case(std::string(rest));
   double scale = 1;
-  for (const std::string prefix : {"", "K", "M", "G", "T"}) {
-    const bool matches = unit == prefix || unit == prefix + "B" || unit == prefix + "IB";
+  for (const std::string prefix : {"", "k", "m", "g", "t"}) {
+    const bool matches = unit == prefix || unit == prefix + "b" || unit == prefix + "ib";
     if (matches && value && *value * scale >= 1 && *value * scale < 1e18)
       return static_cast<std::size_t>(*value * scale);
     scale *= 1024;
@@ -62,9 +59,14 @@ std::size_t parse_size(const std::string& option, const std::string& text) {
 
 std::size_t parse_choice(const std::string& option, const std::string& text,
                          const std::vector<std::string>& choices) {
-  const auto found = std::find(choices.begin(), choices.end(), text);
+  const auto found = std::find(choices.begin(), choices.end(), lower_case(text));
   if (found == choices.end()) reject_value(option, text, join(choices, " or "));
   return found - choices.begin();
+}
+
+std::string lower_case(std::string text) {
+  for (char& letter : text) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return text;
 }
 
 std::vector<std::string> split(const std::string& text, char separator) {

@@ -21,9 +21,11 @@ std::int64_t parse_whole(const std::string& option, const std::string& text, std
 /// Bytes, from a number with a binary unit: 800M, 1.5G, 2GiB.
 std::size_t parse_size(const std::string& option, const std::string& text);
 
-/// The position of `text` among `choices`.
+/// The position of `text` among `choices`, in any letter case.
 std::size_t parse_choice(const std::string& option, const std::string& text,
                          const std::vector<std::string>& choices);
+
+std::string lower_case(std::string text);
 
 std::vector<std::string> split(const std::string& text, char separator);
 

@@ -65,7 +65,7 @@ TEST_CASE_FIXTURE(ProgramFixture,
   CHECK(same_pixels(pixels("clean.tif", 3), denoised(loud, flags)));
   CHECK(same_pixels(pixels("clean.tif", 0), denoised(quiet)));
   CHECK(run("stack.tif clean.tif --alpha 1,5") == 1);
-  CHECK(contains(err, "takes 1 value"));
+  CHECK(contains(err, "the input takes 1;"));
 }
 
 TEST_CASE_FIXTURE(ProgramFixture, "standard input and output carry any format") {
@@ -134,7 +134,7 @@ TEST_CASE_FIXTURE(ProgramFixture,
       {"tvdenoise in.tif to/out.tif --report absent/r.json", "absent/r.json"},
       {"tvdenoise in.tif to/out.tif --reference large.tif", "large.tif: is 1000x1000"},
       {"tvdenoise in.tif to/out.tif --max-pixels 100", "--max-pixels"},
-      {"tvdenoise large.tif to/out.tif --max-memory 81M", "raise --max-memory"},
+      {"tvdenoise large.tif to/out.tif --max-memory 81M", "--max-memory of at least"},
       {"tvdenoise large.tif to/out.tif --max-memory 84M --alpha 1", "denoising it takes more memory"},
       {"TMPDIR=absent tvdenoise in.tif -", "set TMPDIR"},
       {"tvdenoise in.tif /dev/full", "free some space"},

@@ -1,5 +1,6 @@
 #include <doctest/doctest.h>
 
+#include "cli/options/option_values.hpp"
 #include "support/program_fixture.hpp"
 #include "tvdenoise/stack.hpp"
 
@@ -123,6 +124,56 @@ TEST_CASE_FIXTURE(VolumeFixture,
   CHECK(bytes("out/z8.tif") == "retouched");
 }
 
+TEST_CASE_FIXTURE(VolumeFixture, "a hyphen before a slice's number is a sign, unless all slices have it") {
+  const Pages pages = noisy_pages(5);
+  const Pages expected = by_the_library(pages);
+  for (const std::string names : {"z-2 z-1 z0 z1 z2", "z-10 z-05 z+00 z+05 z+10", "s-8 s-9 s-10 s-11 s-12"}) {
+    const std::vector<std::string> name = cli::split(names, ' ');
+    for (std::size_t i = 0; i < 5; ++i) put_tiff(scratch / name[0] / (name[i] + ".tif"), {pages[i]});
+    REQUIRE(run(name[0] + " out --volume --alpha 10") == 0);
+    CHECK_FALSE(contains(err, "jump"));
+    for (std::size_t i = 0; i < 5; ++i) CHECK(same_pixels(pixels("out/" + name[i] + ".tif"), expected[i]));
+  }
+}
+
+TEST_CASE_FIXTURE(VolumeFixture, "channels that take turns with no description are not blended in silence") {
+  Pages pages;
+  for (int i = 0; i < 12; ++i)
+    pages.push_back(noisy_picture(CV_8U, i % 2 == 0 ? 200 : 90, 12, i + 1, {24, 20}));
+  put_stack(pages);
+  REQUIRE(run("in.tif out.tif --volume --alpha 10") == 0);
+  CHECK(contains(err, "2 channels that take turns"));
+  CHECK(contains(err, "leave out --volume"));
+  put_stack(pages, "channels=2\nslices=6\n");
+  REQUIRE(run("in.tif out.tif --volume --alpha 10") == 0);
+  CHECK_FALSE(contains(err, "take turns"));
+}
+
+TEST_CASE_FIXTURE(VolumeFixture, "--fill keeps the no-data tag where it could not fill") {
+  Pages pages = noisy_pages(3);
+  pages[1] = 7;
+  for (const Pages& input : {pages, Pages{pages[1]}}) {
+    put_stack(input);
+    REQUIRE(run("in.tif out.tif --fill --no-data 7 --alpha 10") == 0);
+    CHECK(read_image(scratch / "out.tif").metadata.no_data == 7);
+  }
+  put_stack({pages[0]});
+  REQUIRE(run("in.tif out.tif --fill --no-data 7 --alpha 10") == 0);
+  CHECK_FALSE(read_image(scratch / "out.tif").metadata.no_data);
+}
+
+TEST_CASE_FIXTURE(VolumeFixture,
+                  "a budget too small even for reading is refused with a size that then does") {
+  put_stack(Pages(2, noisy_picture(CV_8U, 255, 20, 1, {96, 96})));
+  for (const std::string flags : {"", "--volume", "--texture"}) {
+    const std::string command = "in.tif out.tif " + flags + " --max-memory ";
+    REQUIRE(run(command + "81921K") == 1);
+    REQUIRE_MESSAGE(contains(err, "reading and writing"), err);
+    const std::string advised = cli::split(err.substr(err.find("at least ")), ' ')[2];
+    CHECK_MESSAGE(run(command + advised) == 0, err);
+  }
+}
+
 TEST_CASE_FIXTURE(VolumeFixture, "a missing, damaged or odd slice does not pass in silence") {
   put_slices();
   std::filesystem::remove(scratch / "scan/z5.tif");
@@ -149,11 +200,11 @@ TEST_CASE_FIXTURE(VolumeFixture, "what cannot be a volume is refused") {
     const char* words;
   };
   for (const Refusal& refusal :
-       std::vector<Refusal>{{"in.tif out.tif --graded", 2, "--graded works only plane by plane"},
-                            {"in.tif out.tif --adaptive", 2, "--adaptive works only"},
-                            {"in.tif out.tif --spacing 2,1", 2, "three positive numbers"},
-                            {"in.tif out.tif --spacing 0,1,1", 2, "three positive numbers"},
-                            {"in.tif out.tif --spacing 2,1,x", 2, "three positive numbers"},
+       std::vector<Refusal>{{"in.tif out.tif --graded", 2, "--volume cannot be combined with --graded"},
+                            {"in.tif out.tif --adaptive", 2, "with --adaptive"},
+                            {"in.tif out.tif --spacing 2,1", 2, "the numbers Z,Y,X"},
+                            {"in.tif out.tif --spacing 0,1,1", 2, "positive"},
+                            {"in.tif out.tif --spacing 2,1,x", 2, "takes a number"},
                             {"scan/z1.tif out.tif", 1, "has a single plane"},
                             {"sizes.tif out.tif", 1, "planes of one size"},
                             {"scan scan --overwrite", 2, "slices cannot be replaced"},

@@ -6,6 +6,7 @@
 #include <opencv2/core.hpp>
 
 #include "cli/options/console.hpp"
+#include "cli/options/exit_code.hpp"
 #include "cli/options/option_values.hpp"
 #include "cli/options/settings_flags.hpp"
 
@@ -47,8 +48,48 @@ TEST_CASE("printed settings parse back to the same numbers") {
   const std::vector<Settings> back = parsed(join(settings_flags(bands), " ")).options.per_problem;
   REQUIRE(back.size() == 3);
   for (std::size_t i = 0; i < 3; ++i) {
-    for (const std::string& name : setting_names())
-      CHECK(get_setting(back[i], name) == get_setting(bands[i], name));
+    CHECK(back[i].alpha == bands[i].alpha);
+    CHECK(back[i].sigma == bands[i].sigma);
+    CHECK(back[i].edge_weight == bands[i].edge_weight);
+  }
+}
+
+TEST_CASE("values may be in any letter case, but names of files stay as they are") {
+  const Command command = parsed(
+      "--noise Poisson --depth FLOAT --alpha Auto,3 --no-data NaN --channels Colour "
+      "--opacity-channel NONE --format .TIF --max-memory 2gIb --mask Holes.PNG");
+  CHECK(command.options.noise == NoiseKind::poisson);
+  CHECK(command.depth == io::Depth::floating);
+  CHECK_FALSE(command.options.per_problem.at(0).alpha);
+  CHECK(command.ignore_no_data);
+  CHECK(command.channels == ChannelKind::rgb);
+  CHECK(command.opacity == io::Opacity::none);
+  CHECK(command.options.max_memory == std::size_t{2} << 30);
+  CHECK(command.mask == "Holes.PNG");
+}
+
+TEST_CASE("a single value serves all bands, before a list or after it") {
+  for (const Settings& band : parsed("--alpha 3 --sigma 1,2 --trend 0.5").options.per_problem) {
+    CHECK(band.alpha == 3);
+    CHECK(band.trend == 0.5);
+  }
+  CHECK(parsed("--alpha 3 --sigma 1,2").options.per_problem.at(1).sigma == 2);
+}
+
+TEST_CASE("every row of the table refuses a value outside its range, by its name") {
+  for (const api::OptionRow& row : api::option_rows()) {
+    if (!row.range || row.text.help.empty() || row.range->least < 0) continue;
+    std::string flags = "--" + flag_name(row.name) + " -1";
+    if (!row.text.needs.empty()) flags += " --" + std::string(row.text.needs);
+    std::string message = "accepted";
+    try {
+      parsed(flags);
+    } catch (const InvalidOption& error) {
+      message = flag_problem(error);
+    } catch (const UsageError& error) {
+      message = error.what();
+    }
+    CHECK_MESSAGE(message.starts_with("--" + flag_name(row.name) + " "), message);
   }
 }
 

@@ -1,0 +1,162 @@
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "imaging/series/series_plan.hpp"
+#include "imaging/settings/image_problems.hpp"
+
+namespace tvdenoise {
+namespace {
+
+using imaging::SeriesChannel;
+using imaging::SeriesPart;
+using SeriesWriter = std::function<void(std::size_t, Result)>;
+
+/// Both arguments must outlive it.
+Stack stack_of(const Series& series, const SeriesPart& planes) {
+  return {planes.size(), [&](std::size_t i) { return series.read(planes[i]); }};
+}
+
+Options with_maps_of(const StackPlane& plane, Options options) {
+  if (!plane.mask.empty()) options.mask = plane.mask;
+  if (!plane.noise_map.empty()) options.noise_map = plane.noise_map;
+  return options;
+}
+
+/// For a call that does the work from the share `begin` to the share `end`.
+Options with_share_of_progress(Options options, double begin, double end) {
+  if (!options.progress) return options;
+  options.progress = [whole = options.progress, begin, end](const Progress& state) {
+    return whole({std::lerp(begin, end, state.fraction), state.round});
+  };
+  return options;
+}
+
+/// The plan, in which each channel has its own part of Options::per_problem.
+std::vector<SeriesChannel> plan_with_settings(const Series& series, const Options& options) {
+  options.validate();
+  if (!series.read) throw Error("no function was given to read the planes");
+  std::vector<SeriesChannel> channels = imaging::plan_series(series, options);
+  const std::vector<Settings>& listed = options.per_problem;
+  if (listed.empty()) return channels;
+  std::size_t taken = 0;
+  for (SeriesChannel& channel : channels) {
+    Options& own = channel.options;
+    own.per_problem.clear();
+    const std::size_t end =
+        taken + imaging::group_channels(series.read(channel.parts[0][0]).image, own).size();
+    for (; taken < end; ++taken) own.per_problem.push_back(listed[taken % listed.size()]);
+  }
+  if (taken == listed.size()) return channels;
+  throw InvalidOption("per_problem",
+                      "has " + std::to_string(listed.size()) + " values, but the input takes " +
+                          std::to_string(taken) +
+                          "; colour counts as one band, unless the `channels` are independent");
+}
+
+/// The channel's options with nothing left to choose. How long that takes is not known, so it only offers to
+/// cancel.
+Options with_shared_settings(const Series& series, const SeriesChannel& channel) {
+  SeriesPart planes;
+  for (const SeriesPart& part : channel.parts) planes.insert(planes.end(), part.begin(), part.end());
+  Options options = with_share_of_progress(channel.options, 0, 0);
+  if (options.volume) {
+    options.per_problem = choose_volume_settings(stack_of(series, planes), options);
+  } else if (planes.size() == 1) {
+    const StackPlane plane = series.read(planes[0]);
+    options.per_problem = choose_settings(plane.image, with_maps_of(plane, options));
+  } else {
+    options = options_for_stack(stack_of(series, planes), options);
+  }
+  options.strength = 1;
+  options.progress = channel.options.progress;
+  return options;
+}
+
+Summary solve_alone(const Series& series, std::size_t plane, const Options& options,
+                    const SeriesWriter& write) {
+  Result result = [&] {
+    const StackPlane input = series.read(plane);
+    return denoise(input.image, with_maps_of(input, options));
+  }();  // so that the input's memory is free while the result is written
+  Summary summary = result.summary;
+  write(plane, std::move(result));
+  return summary;
+}
+
+Summary solve_as_volume(const Series& series, const SeriesPart& part, const Options& options,
+                        const SeriesWriter& write) {
+  const Stack stack = stack_of(series, part);
+  Summary summary = denoise_volume(
+      stack,
+      [&](std::size_t z, const cv::Mat& plane) {
+        write(part[z], {plane.clone(), {}});
+      },
+      options);
+  if (const int channels = imaging::channels_in_turn(stack); channels > 1) {
+    summary.warnings.push_back({"the planes look like " + std::to_string(channels) +
+                                    " channels that take turns, and these were smoothed into each other; "
+                                    "label the axes, or leave out `volume`",
+                                ""});
+  }
+  return summary;
+}
+
+}  // namespace
+
+Summary denoise_series(const Series& series, const SeriesWriter& write, const Options& options) {
+  const auto start = std::chrono::steady_clock::now();
+  if (!write) throw Error("no function was given to take the finished planes");
+  std::vector<SeriesChannel> channels = plan_with_settings(series, options);
+  // Parts are solved in the order of their first planes, so that few wait for their turn in a file.
+  std::map<std::size_t, std::pair<std::size_t, std::size_t>> queue;
+  for (std::size_t c = 0; c < channels.size(); ++c) {
+    if (channels[c].parts.size() > 1) channels[c].options = with_shared_settings(series, channels[c]);
+    for (std::size_t p = 0; p < channels[c].parts.size(); ++p) queue[channels[c].parts[p][0]] = {c, p};
+  }
+
+  Summary total;
+  std::vector<Summary> typical(channels.size());  // the part nearest the middle that had noise
+  const auto planes = static_cast<double>(series.places.size());
+  double done = 0;
+  for (const auto& [plane, entry] : queue) {
+    const auto [c, p] = entry;
+    const SeriesPart& part = channels[c].parts[p];
+    const double before = std::exchange(done, done + static_cast<double>(part.size()));
+    Options own = with_share_of_progress(channels[c].options, before / planes, done / planes);
+    if (before > 0) own.keep_edges = own.keep_mesh = false;
+    const Summary summary =
+        own.volume ? solve_as_volume(series, part, own, write) : solve_alone(series, plane, own, write);
+    if (before == 0) total = summary;
+    total.include(summary);
+    // One kind names the noise of all parts, and a measurement also serves for those that proved uniform.
+    if (total.noise == NoiseKind::gaussian) total.noise = summary.noise;
+    if (typical[c].removed == 0 || (summary.removed > 0 && p <= channels[c].parts.size() / 2)) {
+      typical[c].removed = summary.removed;
+      typical[c].noise_found = summary.noise_found;
+      typical[c].settings = channels[c].parts.size() > 1 ? own.per_problem : summary.settings;
+    }
+  }
+
+  total.settings.clear();
+  total.noise_found.clear();
+  for (const Summary& part : typical) {
+    total.settings.insert(total.settings.end(), part.settings.begin(), part.settings.end());
+    total.noise_found.insert(total.noise_found.end(), part.noise_found.begin(), part.noise_found.end());
+  }
+  total.seconds = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return total;
+}
+
+std::vector<Settings> choose_series_settings(const Series& series, const Options& options) {
+  std::vector<Settings> settings;
+  for (const SeriesChannel& channel : plan_with_settings(series, options)) {
+    const std::vector<Settings> own = with_shared_settings(series, channel).per_problem;
+    settings.insert(settings.end(), own.begin(), own.end());
+  }
+  return settings;
+}
+
+}  // namespace tvdenoise

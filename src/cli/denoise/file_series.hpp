@@ -1,0 +1,12 @@
+#pragma once
+
+#include "cli/denoise/plane_store.hpp"
+#include "tvdenoise/stack.hpp"
+
+namespace tvdenoise::cli {
+
+/// What the files say of their planes, as the library takes it; `read` is left to the caller. Both arguments
+/// must outlive it. Throws FileError if planes that are to be solved together differ.
+Series describe_series(const Command& command, const PlaneStore& store);
+
+}  // namespace tvdenoise::cli

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <vector>
+
+#include "tvdenoise/stack.hpp"
+
+namespace tvdenoise::imaging {
+
+/// The planes that one call solves: a single one, or those of a volume along its third axis.
+using SeriesPart = std::vector<std::size_t>;
+
+/// A channel of one scene. Its parts share their settings, so that the result does not flicker.
+struct SeriesChannel {
+  Options options;
+  std::vector<SeriesPart> parts;  ///< In the order of time, then depth.
+};
+
+/// Decides from the axes alone what is solved together. The channels come in the order of their first planes.
+/// Throws Error.
+std::vector<SeriesChannel> plan_series(const Series& series, const Options& options);
+
+/// How many channels seem to take turns in a stack, from its middle planes; 1 if each resembles the next.
+int channels_in_turn(const Stack& stack);
+
+}  // namespace tvdenoise::imaging
