@@ -145,6 +145,42 @@ TEST_CASE("the patch stage keeps the total under photon noise and speckle, in vo
   }
 }
 
+TEST_CASE("data at or below the black level gets the noise that it has there") {
+  constexpr double kReadNoise = 2;
+  cv::Mat light = cv::Mat::zeros(96, 96, CV_32F);
+  light.colRange(64, 96) = 200;
+  const cv::Mat frame = count_photons(light, 1) + white_noise(light.size(), kReadNoise);
+  for (const NoiseKind kind : {NoiseKind::poisson, NoiseKind::speckle}) {
+    for (const double black : {0.0, 1.0, 50.0, 1e3, 1e5}) {
+      CAPTURE(black);
+      Options options = with_noise_kind(kind);
+      options.keep_noise = true;
+      if (kind == NoiseKind::poisson) options.offset = black;
+      cv::Mat given;
+      frame.convertTo(given, CV_64F);
+      if (kind == NoiseKind::speckle) given -= black;
+      const Result result = denoise(given, options);
+      REQUIRE(cv::checkRange(result.image));
+      const cv::Rect dark(0, 0, 48, 96);
+      CHECK(cv::mean(result.summary.noise_map(dark))[0] == doctest::Approx(kReadNoise).epsilon(0.4).scale(0));
+      cv::Scalar mean, left;
+      cv::meanStdDev(result.image(dark), mean, left);
+      CHECK(left[0] < kReadNoise / 2);
+    }
+  }
+}
+
+TEST_CASE("a wild sigma in a noise map stays local") {
+  const cv::Mat noisy = noisy_scene({64, 48});
+  Options options;
+  options.noise_map = cv::Mat(noisy.size(), CV_32F, cv::Scalar(0.08));
+  const cv::Mat tame = denoise(noisy, options).image;
+  for (const float wild : {1e6F, 3e38F, HUGE_VALF}) {
+    options.noise_map.at<float>(20, 20) = wild;
+    CHECK(rms_distance(denoise(noisy, options).image, tame) < 0.008);
+  }
+}
+
 TEST_CASE("a given alpha or sigma keeps the noise Gaussian") {
   const cv::Mat noisy = photon_case(30).noisy;
   Options options;

@@ -11,6 +11,8 @@ constexpr std::size_t kBrightnessClasses = 8;
 constexpr std::size_t kFewestInClass = 8;
 /// Offsets further below the data, which span 1, change nothing.
 constexpr double kFarthestOffset = 30;
+/// Of the data's span, about what single precision resolves.
+constexpr double kLeastSignal = 1e-6;
 /// A few hundred readings settle a law's two numbers.
 constexpr std::size_t kMostLawReadings = 256;
 /// A law reaches beyond the blocks' brightnesses, to the peaks of stars. So it must explain this share of the
@@ -83,8 +85,8 @@ PowerLaw fit_power_law(const Readings& readings, int exponent, std::optional<dou
 
   PowerLaw best;
   double least_loss = HUGE_VAL;
-  const auto offer = [&](double candidate) {
-    PowerLaw law{exponent, 1, candidate, std::max(darkest - candidate, 0.0) / 2};
+  const auto offer = [&](double candidate, double least_signal) {
+    PowerLaw law{exponent, 1, candidate, least_signal};
     const Readings rest = less_law(some, law);
     law.gain = gain ? *gain : std::exp(fit_level(rest));
     const double loss = total_loss(rest, static_cast<float>(std::log(law.gain)));
@@ -93,7 +95,15 @@ PowerLaw fit_power_law(const Readings& readings, int exponent, std::optional<dou
     best = law;
   };
   if (offset) {
-    offer(*offset);
+    // At and below a black level there is still read noise, so the law needs a floor. That is fitted too.
+    // Under a floor that no block reaches, any gain fits; the highest such floor gives the mildest law.
+    constexpr double kLossOfTie = 0.99;
+    for (int octave = 0; std::ldexp(1, -octave) > std::max(darkest - *offset, kLeastSignal); ++octave) {
+      const double before = least_loss;
+      offer(*offset, std::ldexp(1, -octave));
+      if (least_loss < before) least_loss *= kLossOfTie;
+    }
+    if (darkest > *offset) offer(*offset, (darkest - *offset) / 2);
     return best;
   }
   // The offset's distance below the darkest blocks, on a logarithmic grid that is refined twice.
@@ -101,8 +111,10 @@ PowerLaw fit_power_law(const Readings& readings, int exponent, std::optional<dou
   double step = 2;
   double centre = std::log(kFarthestOffset) - kSteps * step;
   for (int round = 0; round < 3; ++round, step /= kSteps + 1) {
-    for (int k = kSteps; k >= -kSteps; --k)
-      offer(darkest - std::min(std::exp(centre + k * step), kFarthestOffset));
+    for (int k = kSteps; k >= -kSteps; --k) {
+      const double distance = std::min(std::exp(centre + k * step), kFarthestOffset);
+      offer(darkest - distance, distance / 2);
+    }
     centre = std::log(darkest - best.offset);
   }
   return best;

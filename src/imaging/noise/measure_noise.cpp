@@ -154,6 +154,12 @@ MeasuredNoise measure_noise_by_law(const BlockSample& sample, int exponent, std:
   return noise;
 }
 
+double variance_below(const BlockSample& sample, double brightness) {
+  Readings dark = read_blocks(sample, kWhiteNoise);
+  std::erase_if(dark, [&](const Reading& reading) { return reading.brightness > brightness; });
+  return dark.size() < kFewestBlocks ? 0 : std::exp(fit_level(dark));
+}
+
 void measure_field(const PlaneSource& source, const NoiseLevels& levels,
                    const std::vector<std::array<double, 2>>& curve, NoiseModel& model) {
   const BlockSample sample(source, kMostFieldCells);

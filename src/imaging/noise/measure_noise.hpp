@@ -19,6 +19,9 @@ MeasuredNoise measure_noise(const BlockSample& sample);
 MeasuredNoise measure_noise_by_law(const BlockSample& sample, int exponent, std::optional<double> gain,
                                    std::optional<double> offset);
 
+/// Of the blocks that are no brighter; 0 if there are too few.
+double variance_below(const BlockSample& sample, double brightness);
+
 /// Gives the model the factor by which the noise differs from place to place, beyond `curve`. That holds
 /// pairs of a brightness and the variance there, as a multiple of the level's.
 void measure_field(const PlaneSource& source, const NoiseLevels& levels,

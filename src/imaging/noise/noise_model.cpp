@@ -88,11 +88,12 @@ void NoiseModel::set_map(const cv::Mat& map, std::vector<int> channels, double r
   map_reference_ = reference;
 }
 
+// Here and below, std::max has the bound first: a NaN then becomes the bound, and never an index or a weight.
 void NoiseModel::apply_curve(float* row, int length) const {
   runtime::vectorised([=, table = curve_.data()] {
 #pragma omp simd
     for (int x = 0; x < length; ++x)
-      row[x] = look_up(table, kCurveSteps * std::sqrt(std::min(std::max(row[x], 0.0F), 1.0F)));
+      row[x] = look_up(table, kCurveSteps * std::sqrt(std::min(std::max(0.0F, row[x]), 1.0F)));
   });
 }
 
@@ -150,7 +151,7 @@ cv::Mat NoiseModel::relative_sigma(const cv::Mat& luma, cv::Point origin, bool o
       runtime::vectorised([row, length = luma.cols] {
 #pragma omp simd
         for (int x = 0; x < length; ++x)
-          row[x] = std::min(std::max(std::sqrt(row[x]), kLeastRelativeSigma), kMostRelativeSigma);
+          row[x] = std::min(std::max(kLeastRelativeSigma, std::sqrt(row[x])), kMostRelativeSigma);
       });
     }
   });

@@ -96,8 +96,10 @@ float fit_level(const Readings& readings, bool cautious) {
   constexpr float kPrecision = 0.004F;
   if (readings.empty()) return 0;
   const auto [lowest, highest] = std::ranges::minmax(readings, {}, &Reading::level);
-  float low = std::min(lowest.level, 0.0F);
-  float high = std::max(highest.level, 0.0F);
+  // No variance in single precision has a larger logarithm. The bounds also keep the bisection finite.
+  constexpr float kMostLevel = 87;
+  float low = std::fmax(std::fmin(lowest.level, 0.0F), -kMostLevel);
+  float high = std::fmin(std::fmax(highest.level, 0.0F), kMostLevel);
   // The loss is convex, so its slope can be bisected.
   while (high - low > kPrecision) {
     const float fit = (low + high) / 2;

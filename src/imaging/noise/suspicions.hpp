@@ -16,6 +16,8 @@ struct Suspicions {
   /// The level of the blocks that are plainly white noise, if many are.
   double plain_noise = 0;
   double brightness = 0;  ///< The mean.
+  /// Photon noise or speckle was named, but no sample lies above its black level. It was taken to be even.
+  bool below_black = false;
 };
 
 }  // namespace tvdenoise::imaging

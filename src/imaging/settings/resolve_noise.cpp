@@ -5,6 +5,7 @@
 #include <opencv2/core.hpp>
 
 #include "imaging/noise/measure_noise.hpp"
+#include "imaging/planes/quantile.hpp"
 #include "imaging/settings/noise_description.hpp"
 #include "imaging/settings/rounding.hpp"
 #include "runtime/parallel.hpp"
@@ -53,23 +54,32 @@ Knots profile_curve(const BrightnessCurve& curve, SampleScale scale) {
   return knots;
 }
 
-/// The RMS over a bounded sample of its rows.
+/// The RMS over a bounded sample of its rows. The few highest values count as no more than a multiple of the
+/// others, or one wild sigma would set the level for the whole image.
 double typical_of_map(const cv::Mat& map, const std::vector<int>& channels) {
   constexpr int kSampledRows = 64;
-  double squares = 0;
+  constexpr double kTameShare = 0.99;
+  constexpr double kMostOverTame = 3;
+  std::vector<double> sigmas;
   double count = 0;
   for (const int channel : map.channels() == 1 ? std::vector{0} : channels) {
-    const SampleRange range = sample_range({map, channel});
-    if (range.low < 0) throw InvalidOption("noise_map", "must not hold negative values");
-    if (!(range.high > 0)) continue;
-    std::vector<float> row(map.cols);
+    if (sample_range({map, channel}).low < 0)
+      throw InvalidOption("noise_map", "must not hold negative values");
     for (int y = 0; y < map.rows; y += 1 + map.rows / kSampledRows) {
-      read_samples({map, channel}, {0, y, map.cols, 1}, {0, range.high}, row.data());
-      for (const float share : row) squares += std::isnan(share) ? 0 : std::pow(share * range.high, 2);
+      cv::Mat row;
+      map.row(y).convertTo(row, CV_64F);
+      for (int x = 0; x < map.cols; ++x) {
+        const double sigma = row.ptr<double>()[x * map.channels() + channel];
+        if (sigma > 0 && std::isfinite(sigma)) sigmas.push_back(sigma);
+      }
       count += map.cols;
     }
   }
-  return count > 0 ? std::sqrt(squares / count) : 0;
+  if (sigmas.empty()) return 0;
+  const double tame = quantile(sigmas, kTameShare);
+  double squares = 0;
+  for (const double sigma : sigmas) squares += std::pow(std::min(sigma / tame, kMostOverTame), 2);
+  return tame * std::sqrt(squares / count);
 }
 
 class NoiseResolver {
@@ -137,10 +147,11 @@ class NoiseResolver {
       settings_.gain = to_digits(std::max(found.curve.law->gain * variance, kLeastGain) * scale_.span);
     if (!settings_.offset)
       settings_.offset = to_digits(scale_.low + found.curve.law->offset * scale_.span, 6);
-    if (offset() >= 1 && !sample_.blocks.empty())
-      throw Error("the Poisson offset lies above all samples; lower it");
 
-    const PowerLaw law = photon_law(gain(), offset());
+    // Where the law leaves no variance, at and below the offset, the noise is what is measured there.
+    PowerLaw law = photon_law(gain(), offset());
+    law.least_signal =
+        std::max(law.least_signal, variance_below(sample_, law.offset + law.least_signal) / law.gain);
     // A given alpha refers to the noise's mean over the range: the mean slope of the Anscombe transform is 1
     // there.
     if (settings_.alpha && variance > 0) {
@@ -262,6 +273,9 @@ ResolvedNoise resolve_noise(const PlaneSource& source, SampleScale scale,
   }
   if (noise.description.empty()) noise.description = describe_level(noise.levels.luma * scale.span, mapped);
   noise.suspicions = suspicions;
+  const double black = kind == NoiseKind::poisson ? settings.offset.value_or(0) : 0;
+  noise.suspicions.below_black = (kind == NoiseKind::poisson || kind == NoiseKind::speckle) &&
+                                 noise.levels.luma > 0 && black >= scale.low + scale.span;
   return noise;
 }
 
