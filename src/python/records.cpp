@@ -39,8 +39,11 @@ class RecordReader {
   template <class Value>
   void operator()(const char* name, Value& member) const {
     if (!has(name)) return;
+    py::object value = record_[name];
+    // Such as max_memory=2e9.
+    if (py::isinstance<py::float_>(value) && value.attr("is_integer")().cast<bool>()) value = py::int_(value);
     try {
-      member = record_[name].cast<Value>();
+      member = value.cast<Value>();
     } catch (const py::cast_error&) {
       throw py::type_error(complaint(name, kind_in_words<Value>()));
     }

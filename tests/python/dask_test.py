@@ -1,10 +1,16 @@
+import os
+import subprocess
+import sys
+import tracemalloc
+from unittest import mock
+
 import dask.array as da
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
 from scenes import levels, noisy, noisy_colour, scene, with_noise
-from tvdenoise import DenoiseWarning, choose_settings, denoise, denoise_with_summary
+from tvdenoise import DenoiseWarning, _eager, choose_settings, denoise, denoise_with_summary
 
 GREY, VOLUME = noisy(200, 480), noisy(50, 46, 62)
 COUNTS = np.random.default_rng(3).poisson(60 * scene(200, 480)).astype("f4") / 60
@@ -36,17 +42,20 @@ def assert_seamless(lazy, whole, allowed=0.5):
     (with_noise(scene(200, 480), RAMP), CHUNKS, {}),
     (COUNTS, CHUNKS, {"noise": "auto"}),
     (COUNTS, CHUNKS, {"noise": "poisson"}),
+    (VOLUME, (25, 23, 31), {"mask": scene(46, 62) < 0.7, "alpha": 25}),
     (noisy_colour(48, 900).transpose(2, 0, 1), (1, 48, 451), {"channel_axis": 0}),
     (VOLUME, (25, 23, 31), {"spacing": (2, 1, 1), "alpha": 25}),
     (noisy(24, 24, 150), 75, {"texture": True}),
     (VOLUME[:8], (3, 35, 35), {"volume": False}),
 ], ids=lambda value: "-".join(value) if isinstance(value, dict) else "")
-def test_the_chunking_does_not_matter(array, chunks, keywords):
+def test_the_chunking_does_not_matter(array, chunks, keywords, monkeypatch):
+    whole, run = denoise(array, **keywords), mock.Mock(wraps=_eager.run)
+    monkeypatch.setattr(_eager, "run", run)
     chunked = da.from_array(array, chunks)
     lazy = denoise(chunked, **keywords)
     assert lazy.chunks == chunked.chunks
-    assert sum(key[0].startswith("denoise") for key in lazy.dask) > 1
-    assert_seamless(lazy, denoise(array, **keywords))
+    assert_seamless(lazy, whole)
+    assert run.call_count > 1
 
 
 def test_chunks_may_be_constant_or_wholly_masked():
@@ -54,6 +63,38 @@ def test_chunks_may_be_constant_or_wholly_masked():
     image[:, :400], image[:, 800:, 1] = 0.5, np.ma.masked
     keywords = {"channel_axis": -1, "channels": "independent"}
     assert_seamless(denoise(da.from_array(image, 100), **keywords), denoise(image, **keywords))
+
+
+@pytest.mark.parametrize("shape, chunks", [((200, 480), 101), ((12, 64, 200), (12, 33, 67))])
+def test_despike_finds_the_same_specks_in_any_chunks(shape, chunks):
+    """On the dim side, they stand out only from a chunk's own noise."""
+    specks = 0.3 * (np.random.default_rng(6).random(shape) < 0.005)
+    array = noisy(*shape) * np.linspace(0.05, 1, shape[-1]) ** 2 + specks / 4
+    lazy = denoise(da.from_array(array, chunks), despike=True)
+    assert_array_equal(lazy.compute(), denoise(array, despike=True))
+
+
+@pytest.mark.parametrize("name", ["mask", "noise_map"])
+@pytest.mark.parametrize("given_as", [np.asarray, da.from_array,
+                                      lambda plane: np.broadcast_to(plane, (16384, 64, 64))])
+def test_a_mask_or_noise_map_of_one_plane_is_not_copied_to_every_plane(name, given_as):
+    chunk, plane = noisy(1024, 64, 64), np.tri(64, k=50) * 0.06 + (name == "noise_map") * 0.02
+    array, _ = generated((16384, 64, 64), (1024, 64, 64), lambda block_id: chunk)
+    tracemalloc.start()
+    lazy = denoise(array, alpha=25, **{name: given_as(plane)})
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < plane.nbytes * len(array) / 4
+    assert lazy.shape == array.shape
+
+
+def test_arrays_of_the_query_planner_pass_the_same_tests():
+    if not hasattr(da, "array_expr_enabled"):
+        pytest.skip("this Dask has no query planner")
+    done = subprocess.run([sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", __file__, "-k",
+                           "(chunking and (mask or map or channel or volume)) or misses or constant"],
+                          env=os.environ | {"DASK_ARRAY__QUERY_PLANNING": "True"})
+    assert done.returncode == 0
 
 
 def test_the_lazy_result_knows_its_dtype():

@@ -84,6 +84,21 @@ def test_wide_integers_neither_overflow_nor_lose_the_digits_of_missing_samples(d
     assert result[:28][~HOLES[:28]].mean(dtype="f8") < 0.9999 * largest
 
 
+@pytest.mark.parametrize("fill", [False, True])
+@pytest.mark.parametrize("dtype", ["u4", "i8", "u8", ">i8"])
+@pytest.mark.parametrize("shape", [(72, 90), (6, 30, 32)], ids=["image", "volume"])
+def test_results_of_wide_integers_avoid_no_data_like_those_of_narrow_ones(shape, dtype, fill):
+    values = np.random.default_rng(5).normal(100, 3, shape).round()
+    keywords = {"alpha": 5, "full_scale": 50, "no_data": 100, "fill": fill}
+    result = denoise(values.astype(dtype), **keywords)
+    assert_array_equal(result == 100, (values == 100) & (not fill))
+    assert np.mean(result != denoise(values.astype("i4"), **keywords)) < 0.01
+
+
+def test_whole_numbers_may_be_written_as_floats():
+    assert_array_equal(denoise(GREY, max_iterations=1e4, max_memory=2e9, threads=1.0), denoise(GREY))
+
+
 def layouts_of(array):
     read_only = array.copy()
     read_only.flags.writeable = False

@@ -66,6 +66,11 @@ def test_eps_and_max_num_iter_set_the_accuracy():
     assert levels(fine, exact) < levels(usual, exact) < 0.5 < levels(early, exact)
 
 
+@pytest.mark.parametrize("count", [1e3, np.float32(999.5), np.inf, 10 ** 12])
+def test_max_num_iter_may_be_any_number(count):
+    assert_array_equal(denoise_tv_chambolle(GREY, max_num_iter=count), denoise_tv_chambolle(GREY))
+
+
 @pytest.mark.parametrize("image, keywords, error, named", [
     (np.zeros((3, 3, 3, 3)), {}, ValueError, "one to three axes"),
     (np.float64(1), {}, ValueError, "one to three axes"),
@@ -73,7 +78,7 @@ def test_eps_and_max_num_iter_set_the_accuracy():
     (GREY, {"weight": 0}, ValueError, "weight"),
     (GREY, {"weight": "0.1"}, TypeError, "weight"),
     (GREY, {"eps": -1}, ValueError, "eps"),
-    (GREY, {"max_num_iter": 2.5}, TypeError, "max_num_iter"),
+    (GREY, {"max_num_iter": "many"}, TypeError, "max_num_iter"),
     (GREY, {"channel_axis": 2}, ValueError, "channel_axis"),
 ])
 def test_errors_name_the_argument(image, keywords, error, named):

@@ -4,8 +4,6 @@ import operator
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 
 def checked_channel_axis(channel_axis: int | None, ndim: int) -> int | None:
     """Returns it counted from the front."""
@@ -16,6 +14,13 @@ def checked_channel_axis(channel_axis: int | None, ndim: int) -> int | None:
     if not -ndim <= channel_axis < ndim:
         raise ValueError(f"channel_axis is {channel_axis}, but the array has {ndim} axes")
     return operator.index(channel_axis) % ndim
+
+
+def _moved(array: Any, source: int, target: int) -> Any:
+    """As numpy.moveaxis, which the arrays of Dask's query planner lack."""
+    order = [axis for axis in range(array.ndim) if axis != source % array.ndim]
+    order.insert(target % array.ndim, source % array.ndim)
+    return array.transpose(order)
 
 
 @dataclass(frozen=True)
@@ -34,12 +39,12 @@ class Axes:
         return len(self.spatial_shape) == 3
 
     def to_four(self, array: Any) -> Any:
-        array = array[..., None] if self.channel_axis is None else np.moveaxis(array, self.channel_axis, -1)
+        array = array[..., None] if self.channel_axis is None else _moved(array, self.channel_axis, -1)
         return array if self.has_planes else array[None]
 
     def from_four(self, array: Any) -> Any:
         array = array if self.has_planes else array[0]
-        return array[..., 0] if self.channel_axis is None else np.moveaxis(array, -1, self.channel_axis)
+        return array[..., 0] if self.channel_axis is None else _moved(array, -1, self.channel_axis)
 
     def companion_to_four(self, name: str, array: Any) -> Any:
         """For a mask or noise map, which may leave out the channels, or those and the planes."""
@@ -49,5 +54,4 @@ class Axes:
         if array.shape not in fitting:
             wanted = " or ".join(map(str, fitting))
             raise ValueError(f"{name} has the shape {array.shape}, but needs {wanted}")
-        array = array[..., None] if array.ndim == 3 else array[None, ..., None]
-        return np.broadcast_to(array, (self.spatial_shape[0] if self.has_planes else 1, *array.shape[1:]))
+        return array[..., None] if array.ndim == 3 else array[None, ..., None]

@@ -22,10 +22,14 @@ class _Planes:
         self.own_no_data = request.options["no_data"] if is_widened(self.samples.dtype) else None
         self.options = request.options if self.own_no_data is None else request.options | {"no_data": None}
 
+    def _plane_of(self, companion: Any, number: int) -> NDArray[Any]:
+        plane = np.asarray(companion[number % len(companion)])
+        return np.broadcast_to(plane, self.samples.shape[1:3] + plane.shape[2:])
+
     def _present(self, number: int) -> NDArray[np.uint8] | None:
         tests = []
         if self.inputs.mask is not None:
-            tests.append(np.asarray(self.inputs.mask[number]) != 0)
+            tests.append(self._plane_of(self.inputs.mask, number) != 0)
         if np.ma.getmask(self.inputs.samples) is not np.ma.nomask:
             tests.append(~self.inputs.samples.mask[number])
         if self.own_no_data is not None:
@@ -35,7 +39,7 @@ class _Planes:
     def read(self, number: int) -> "_core.Plane":
         noise_map = self.inputs.noise_map
         return (as_matrix(self.samples[number]), self._present(number),
-                None if noise_map is None else as_matrix(np.asarray(noise_map[number], np.float32)))
+                None if noise_map is None else as_matrix(self._plane_of(noise_map, number).astype("f4", copy=False)))
 
 
 def count_varying(inputs: Inputs, request: Request) -> int:
@@ -67,7 +71,7 @@ def run(inputs: Inputs, request: Request, output: NDArray[Any],
     planes = _Planes(inputs, request)
 
     def write(number: int, plane: NDArray[Any]) -> None:
-        store(plane, planes.samples[number], output[number])
+        store(plane, planes.samples[number], output[number], planes.own_no_data)
 
     if request.has_planes:
         return summary_from(

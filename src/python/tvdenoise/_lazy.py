@@ -1,5 +1,6 @@
 """Runs a request on a Dask array: one choice of settings, then each chunk with a margin of its neighbours."""
 
+import math
 import sys
 import warnings
 from dataclasses import dataclass
@@ -7,12 +8,15 @@ from typing import Any
 
 import dask.array as da
 import numpy as np
-from dask.array.overlap import ensure_minimum_chunksize, overlap
+from dask.array.overlap import ensure_minimum_chunksize
 from numpy.typing import NDArray
 
 from . import _eager
 from ._lazy_sample import in_chunks, sample_of
 from ._request import Inputs, Request
+
+# Impulses are judged against their whole plane. Larger planes than this go in tiles that ignore the chunks.
+_DESPIKE_SIDE = 4096
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ class _ChunkDenoiser:
 
     def __call__(self, samples: Any, mask: Any, noise_map: Any, block_id: Any = None) -> NDArray[Any]:
         solved, kept = zip(*map(_Cuts.windows, self.cuts, block_id))
-        inputs = Inputs(*(None if array is None else array[solved] for array in (samples, mask, noise_map)))
+        inputs = Inputs(samples, mask, noise_map).cut(solved)
         result = np.empty(inputs.samples.shape, self.request.result_dtype(samples.dtype))
         if (np.asarray(inputs.samples) == np.asarray(inputs.samples[:1, :1, :1])).all():
             result[...] = inputs.samples  # Padding, which large volumes are full of.
@@ -68,19 +72,21 @@ def run(inputs: Inputs, request: Request) -> da.Array:
     samples = inputs.samples
     sample = sample_of(inputs, request)
     request = request.with_settings(_eager.choose(sample, request))
-    if request.options["threads"] is None and samples.npartitions > 1:
+    if request.options["threads"] is None and math.prod(samples.numblocks) > 1:
         request = request.with_options(threads=1)
 
-    if request.has_planes and not request.volume:
-        # Each plane is measured as a whole, and needs nothing from the others.
-        planes = min(samples.chunksize[0], samples.rechunk(("auto", -1, -1, -1)).chunksize[0])
-        cuts = tuple(_Cuts.fitting(sizes, 0, 1) for sizes in samples.rechunk((planes, -1, -1, -1)).chunks[:3])
-    else:
-        cuts = tuple(map(_Cuts.fitting, samples.chunks[:3], *_eager.chunk_geometry(sample, request)))
+    # A plane that is solved alone is measured as a whole, and needs nothing from the others.
+    alone = request.has_planes and not request.volume
+    chunks = samples.chunks
+    if alone or request.options["despike"]:
+        side = -1 if alone else _DESPIKE_SIDE
+        planes = min(max(chunks[0]), samples.rechunk(("auto", side, side, -1)).chunks[0][0])
+        chunks = samples.rechunk((planes, side, side, -1)).chunks
+    margins, periods = ((0, 0, 0), (1, 1, 1)) if alone else _eager.chunk_geometry(sample, request)
+    cuts = tuple(map(_Cuts.fitting, chunks, margins, periods))
     chunks = tuple(axis.sizes for axis in cuts)
-    depths = {number: axis.depth for number, axis in enumerate(cuts)}
-    overlapped = (None if array is None else overlap(array, depths, "none")
-                  for array in in_chunks(inputs, chunks))
+    overlapped = in_chunks(inputs, chunks).map(lambda array: da.overlap.overlap(
+        array, {number: axis.depth * (array.shape[number] > 1) for number, axis in enumerate(cuts)}, "none"))
     dtype = request.result_dtype(samples.dtype)
     result = da.map_blocks(_ChunkDenoiser(request, cuts), *overlapped, chunks=(*chunks, samples.shape[3:]),
                            dtype=dtype, meta=da.utils.meta_from_array(samples, dtype=dtype))

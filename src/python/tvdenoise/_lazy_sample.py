@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _eager
-from ._request import Inputs, Request
+from ._request import Inputs, Request, is_lazy
 
 # About a second's work, and a few tens of megabytes.
 _MOST_PIXELS = 1 << 22
@@ -27,11 +27,13 @@ _FEWEST_VARYING = 1 << 14
 def in_chunks(inputs: Inputs, chunks: Any) -> Inputs:
     """All as Dask arrays with these chunks along planes, rows and columns. Channels stay together."""
     def convert(array: Any) -> Any:
-        if isinstance(array, da.Array):
-            return array.rechunk((*chunks, -1))
-        return None if array is None else da.from_array(array, (*chunks, -1))
+        if not is_lazy(array):
+            # Dask copies what it is given, so repeats are taken out first.
+            array = array[tuple(slice(None) if stride else slice(1) for stride in array.strides)]
+        fitting = (*(sizes if size > 1 else 1 for sizes, size in zip(chunks, array.shape)), -1)
+        return array.rechunk(fitting) if is_lazy(array) else da.from_array(array, fitting)
 
-    return Inputs(*map(convert, inputs))
+    return inputs.map(convert)
 
 
 def _runs(size: int, tile: int, count: int) -> list[slice]:
@@ -54,10 +56,11 @@ def _tiles(inputs: Inputs, request: Request) -> Inputs:
 
     def joined(array: Any) -> Any:
         for axis, runs in enumerate(map(_runs, shape, tile, counts)):
-            array = da.concatenate([array[(slice(None),) * axis + (run,)] for run in runs], axis)
+            if array.shape[axis] > 1:
+                array = da.concatenate([array[(slice(None),) * axis + (run,)] for run in runs], axis)
         return array
 
-    return Inputs(*dask.compute(*(None if array is None else joined(array) for array in inputs)))
+    return Inputs(*dask.compute(*inputs.map(joined)))
 
 
 def _count_in_chunk(request: Request, *arrays: Any) -> NDArray[np.int64]:
@@ -72,7 +75,7 @@ def _around_liveliest_chunk(inputs: Inputs, request: Request) -> Inputs:
     for sizes, number in zip(inputs.samples.chunks[:3], np.unravel_index(counts.argmax(), counts.shape)):
         start = sum(sizes[:number])
         region.append(slice(start // _ALIGNMENT * _ALIGNMENT, start + sizes[number]))
-    return Inputs(*(None if array is None else array[tuple(region)] for array in inputs))
+    return inputs.cut(region)
 
 
 def sample_of(inputs: Inputs, request: Request) -> Inputs:

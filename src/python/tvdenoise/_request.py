@@ -1,6 +1,7 @@
 """Checks the arguments of a call, and puts them in the form that the library takes."""
 
 import sys
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple
 
@@ -17,11 +18,18 @@ _BAND_KEYWORDS = ("alpha", "sigma", "chroma_sigma", "chroma_weight", "edge_weigh
 
 
 class Inputs(NamedTuple):
-    """NumPy or Dask arrays with the four axes."""
+    """NumPy or Dask arrays with the four axes. Where the mask or the map has length 1, it is repeated."""
 
     samples: Any
     mask: Any
     noise_map: Any
+
+    def map(self, function: Callable[[Any], Any]) -> "Inputs":
+        return Inputs(*(None if array is None else function(array) for array in self))
+
+    def cut(self, region: Sequence[slice]) -> "Inputs":
+        return self.map(lambda array: array[tuple(part if size > 1 else slice(None)
+                                                  for part, size in zip(region, array.shape))])
 
 
 @dataclass(frozen=True)

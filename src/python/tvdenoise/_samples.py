@@ -34,17 +34,21 @@ def as_matrix(plane: NDArray[Any]) -> NDArray[Any]:
     return plane if is_matrix(plane) else np.array(plane, carrier_of(plane.dtype), order="C")
 
 
-def store(result: NDArray[Any], original: NDArray[Any], output: NDArray[Any]) -> None:
-    """Puts the library's result for the plane `original` into `output`."""
-    if not is_widened(output.dtype):
-        output[...] = result
-        return
-    if output.dtype.kind == "f":
-        output[...] = result
-    else:
+def store(result: NDArray[Any], original: NDArray[Any], output: NDArray[Any], no_data: float | None) -> None:
+    """Puts the library's result for the plane `original` into `output`. It has not seen this `no_data`."""
+    whole = is_widened(output.dtype) and output.dtype.kind != "f"
+    if whole:
         limits = np.iinfo(output.dtype)
         # The largest 64-bit integers round up to a double that they cannot hold.
         highest = float(limits.max) if float(limits.max) == limits.max else np.nextafter(float(limits.max), 0)
-        output[...] = np.rint(result).clip(limits.min, highest)
-    # Samples that were kept get back the digits that a double lacks.
-    np.copyto(output, original, where=result == original.astype("f8"))
+    output[...] = np.rint(result).clip(limits.min, highest) if whole else result
+    if is_widened(output.dtype):
+        # Samples that were kept get back the digits that a double lacks.
+        np.copyto(output, original, where=result == original.astype("f8"))
+    if no_data is not None:
+        # A result must not pass for no-data. Holes that were not filled come back as they were.
+        landed = (output == no_data) & ((original != no_data) | (result != no_data))
+        above = np.where(result == no_data, original > no_data, result > no_data)[landed]
+        value = output[landed]
+        output[landed] = (np.where(above, value + 1, value - 1) if whole
+                          else np.nextafter(value, np.where(above, np.inf, -np.inf).astype(value.dtype)))

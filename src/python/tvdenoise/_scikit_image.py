@@ -16,6 +16,7 @@ _DEFAULT_EPS = 2.0e-4
 _TOLERANCE_AT_DEFAULT_EPS = 0.5
 # Single precision resolves little more.
 _LEAST_TOLERANCE = 0.005
+_MOST_ITERATIONS = 2 ** 31 - 1
 
 
 def _as_float(image: NDArray[Any]) -> NDArray[Any]:
@@ -25,9 +26,9 @@ def _as_float(image: NDArray[Any]) -> NDArray[Any]:
     return image.astype("f4" if image.dtype.kind == "f" and image.itemsize <= 4 else "f8", copy=False)
 
 
-def _require_number(name: str, value: float, whole: bool = False, zero_allowed: bool = False) -> None:
-    if np.ndim(value) or np.asarray(value).dtype.kind not in ("iu" if whole else "iuf"):
-        raise TypeError(f"{name} must be a {'whole ' if whole else ''}number, not {value!r}")
+def _require_number(name: str, value: float, zero_allowed: bool = False) -> None:
+    if np.ndim(value) or np.asarray(value).dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be a number, not {value!r}")
     if not (0 < value < math.inf or zero_allowed and value == 0):
         raise ValueError(f"{name} must be {'zero or ' if zero_allowed else ''}positive, not {value!r}")
 
@@ -40,7 +41,7 @@ def _solve(channel: NDArray[Any], output: NDArray[Any], keywords: dict[str, Any]
 
 
 def denoise_tv_chambolle(image: ArrayLike, weight: float = 0.1, eps: float = _DEFAULT_EPS,
-                         max_num_iter: int = 200, *, channel_axis: int | None = None) -> NDArray[Any]:
+                         max_num_iter: float = 200, *, channel_axis: int | None = None) -> NDArray[Any]:
     """Total-variation denoising with the arguments, scaling and dtypes of scikit-image's function.
 
     It solves the same model, but with finite elements and not by Chambolle's iteration, so the numbers
@@ -73,7 +74,8 @@ def denoise_tv_chambolle(image: ArrayLike, weight: float = 0.1, eps: float = _DE
     samples = _as_float(np.asarray(numeric_array("image", image, "biuf")))
     _require_number("weight", weight)
     _require_number("eps", eps, zero_allowed=True)
-    _require_number("max_num_iter", max_num_iter, whole=True)
+    max_num_iter = _MOST_ITERATIONS if max_num_iter == math.inf else max_num_iter
+    _require_number("max_num_iter", max_num_iter)
     axis = checked_channel_axis(channel_axis, samples.ndim)
     result = np.empty(samples.shape, samples.dtype)
     channels, outputs = (array[None] if axis is None else np.moveaxis(array, axis, 0)
@@ -81,7 +83,7 @@ def denoise_tv_chambolle(image: ArrayLike, weight: float = 0.1, eps: float = _DE
     if not 1 <= channels.ndim - 1 <= 3:
         raise ValueError(f"image must have one to three axes beside channel_axis, not {channels.ndim - 1}")
 
-    keywords = {"alpha": 1 / weight, "max_iterations": min(max_num_iter, np.iinfo(np.intc).max),
+    keywords = {"alpha": 1 / weight, "max_iterations": min(math.ceil(max_num_iter), _MOST_ITERATIONS),
                 "tolerance": max(_TOLERANCE_AT_DEFAULT_EPS * math.sqrt(eps / _DEFAULT_EPS), _LEAST_TOLERANCE)}
     converged = [_solve(channel, output, keywords) for channel, output in zip(channels, outputs)]
     if eps > 0 and not all(converged):
