@@ -13,8 +13,7 @@ namespace tvdenoise::python {
 
 /// Members without a key keep their defaults. A wrong value raises an error that names its key.
 Options options_from(const pybind11::dict& record);
-MeshOptions mesh_options_from(const pybind11::dict& record);
-MeshProblem mesh_problem_from(const pybind11::dict& record);
+std::pair<MeshProblem, MeshOptions> mesh_problem_from(const pybind11::dict& record);
 
 /// `follow_noise`: the settings are for the planes of a stack, and go with NoiseKind::automatic.
 pybind11::list to_records(const std::vector<Settings>& bands, bool follow_noise);

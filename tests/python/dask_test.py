@@ -97,6 +97,13 @@ def test_arrays_of_the_query_planner_pass_the_same_tests():
     assert done.returncode == 0
 
 
+@pytest.mark.filterwarnings("ignore::tvdenoise.DenoiseWarning")
+@pytest.mark.parametrize("noise", ["poisson", "speckle"])
+def test_a_chunk_may_lie_at_and_below_the_black_level(noise):
+    image = np.hstack([COUNTS[:64, :240], with_noise(np.full((64, 480), -0.01), 0.005)])
+    assert_seamless(denoise(da.from_array(image, 240), noise=noise), denoise(image, noise=noise))
+
+
 def test_the_lazy_result_knows_its_dtype():
     counts = da.from_array((60 * COUNTS).astype(">u4"), 160)
     for keywords, dtype in ({}, ">u4"), ({"float_output": True}, "f8"):

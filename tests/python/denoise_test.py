@@ -260,7 +260,7 @@ def test_warnings_name_the_keyword_and_the_callers_line(array, keywords, categor
     (GREY, {"weight": 0.1}, TypeError, "weight"),
     (VOLUME, {"spacing": (1, 1)}, TypeError, "spacing"),
     (VOLUME, {"spacing": (1, 0, 1)}, ValueError, "spacing"),
-    (VOLUME, {"mesh": "adaptive"}, ValueError, "mesh"),
+    (VOLUME, {"mesh": "adaptive"}, ValueError, "adaptive"),
 ])
 @pytest.mark.parametrize("function", [denoise, denoise_with_summary])
 def test_errors_name_the_argument(function, array, keywords, error, named):

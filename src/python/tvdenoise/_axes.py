@@ -16,13 +16,6 @@ def checked_channel_axis(channel_axis: int | None, ndim: int) -> int | None:
     return operator.index(channel_axis) % ndim
 
 
-def _moved(array: Any, source: int, target: int) -> Any:
-    """As numpy.moveaxis, which the arrays of Dask's query planner lack."""
-    order = [axis for axis in range(array.ndim) if axis != source % array.ndim]
-    order.insert(target % array.ndim, source % array.ndim)
-    return array.transpose(order)
-
-
 @dataclass(frozen=True)
 class Axes:
     """Maps NumPy and Dask arrays of the caller's shape to the four axes and back, without copying."""
@@ -38,13 +31,18 @@ class Axes:
     def has_planes(self) -> bool:
         return len(self.spatial_shape) == 3
 
+    @property
+    def _order(self) -> list[int]:
+        return sorted(range(len(self.shape)), key=lambda axis: axis == self.channel_axis)
+
     def to_four(self, array: Any) -> Any:
-        array = array[..., None] if self.channel_axis is None else _moved(array, self.channel_axis, -1)
+        array = array[..., None] if self.channel_axis is None else array.transpose(self._order)
         return array if self.has_planes else array[None]
 
     def from_four(self, array: Any) -> Any:
         array = array if self.has_planes else array[0]
-        return array[..., 0] if self.channel_axis is None else _moved(array, -1, self.channel_axis)
+        back = list(map(self._order.index, range(len(self.shape))))
+        return array[..., 0] if self.channel_axis is None else array.transpose(back)
 
     def companion_to_four(self, name: str, array: Any) -> Any:
         """For a mask or noise map, which may leave out the channels, or those and the planes."""

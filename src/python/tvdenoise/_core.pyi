@@ -8,28 +8,20 @@ from numpy.typing import NDArray
 Record = dict[str, Any]
 # Samples, mask and noise map, each with the axes rows, columns and channels.
 Plane = tuple[NDArray[Any], NDArray[Any] | None, NDArray[Any] | None]
+Reader = Callable[[int], Plane]
 Progress = Callable[[float], object] | None
 
 version: str
 
 
 def validate(options: Record, /) -> None: ...
-def denoise_image(plane: Plane, output: NDArray[Any], options: Record, progress: Progress, /) -> Record: ...
+def denoise_in_place(plane: Plane, out: NDArray[Any], options: Record, progress: Progress, /) -> Record: ...
+def choose_for_planes(shape: tuple[int, ...], read: Reader, options: Record, /) -> list[Record]: ...
+def chunk_geometry(planes: int, read: Reader, options: Record, /) -> tuple[tuple[int, int], ...]: ...
 
 
-def denoise_stack(planes: int, read: Callable[[int], Plane], write: Callable[[int, NDArray[Any]], None],
-                  volume: bool, options: Record, progress: Progress, /) -> Record: ...
-
-
-def choose_for_image(plane: Plane, options: Record, /) -> list[Record]: ...
-
-
-def choose_for_stack(planes: int, read: Callable[[int], Plane], volume: bool,
-                     options: Record, /) -> list[Record]: ...
-
-
-def chunk_geometry(planes: int, read: Callable[[int], Plane], volume: bool,
-                   options: Record, /) -> tuple[tuple[int, ...], tuple[int, ...]]: ...
+def denoise_planes(shape: tuple[int, ...], read: Reader, write: Callable[[int, NDArray[Any]], None],
+                   options: Record, progress: Progress, /) -> Record: ...
 
 
 def solve_on_mesh(problem: Record, boundary_value: Callable[[float, float], float | None] | None,

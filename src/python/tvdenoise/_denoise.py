@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -162,18 +162,11 @@ def denoise(
     >>> bool(denoise(noisy).std() < 0.02)
     True
     """
-    keywords = dict(locals())
-    del keywords["progress"]
-    axes, inputs, request = parse(**keywords)
-    result: Array
-    if is_lazy(array):
-        if progress:
-            raise ValueError("progress does not apply to a Dask array: use Dask's own progress bar")
-        from . import _lazy
-        result = axes.from_four(_lazy.run(inputs, request))
-    else:
-        result = _run_now(axes, inputs, request, progress)[0]
-    return result
+    axes, inputs, request = parse(**locals())
+    if not is_lazy(array):
+        return cast(Array, _run_now(axes, inputs, request, progress)[0])
+    from . import _lazy
+    return cast(Array, axes.from_four(_lazy.run(inputs, request)))
 
 
 def denoise_with_summary(array: ArrayLike, *, keep_mesh: bool = False, keep_edges: bool = False,
@@ -231,12 +224,9 @@ def choose_settings(array: ArrayLike, **keywords: Any) -> tuple[Settings, ...]:
 
 def parse_as_denoise(array: ArrayLike, keywords: dict[str, Any]) -> tuple[Axes, Inputs, Request]:
     defaults = denoise.__kwdefaults__ or {}
-    for name in keywords:
-        if name not in defaults:
-            raise TypeError(f"unexpected keyword argument {name!r}")
-    keywords = defaults | keywords
-    del keywords["progress"]
-    return parse(array, **keywords)
+    for name in keywords.keys() - defaults.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    return parse(array, **defaults | keywords)
 
 
 def _run_now(axes: Axes, inputs: Inputs, request: Request, progress: Any) -> tuple[Any, Summary]:

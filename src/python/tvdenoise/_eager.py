@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._request import Inputs, Request
+from ._request import Inputs, Request, is_lazy
 from ._results import Settings, Summary, settings_from, summary_from
-from ._samples import as_matrix, carrier_of, is_matrix, is_widened, store
+from ._samples import as_matrix, is_matrix, is_widened, store
 
 
 class _Planes:
@@ -23,7 +23,8 @@ class _Planes:
         self.options = request.options if self.own_no_data is None else request.options | {"no_data": None}
 
     def _plane_of(self, companion: Any, number: int) -> NDArray[Any]:
-        plane = np.asarray(companion[number % len(companion)])
+        plane = companion[number % len(companion)]
+        plane = np.asarray(plane.compute() if is_lazy(plane) else plane)
         return np.broadcast_to(plane, self.samples.shape[1:3] + plane.shape[2:])
 
     def _present(self, number: int) -> NDArray[np.uint8] | None:
@@ -37,9 +38,9 @@ class _Planes:
         return as_matrix(np.all(np.broadcast_arrays(*tests), axis=0).view(np.uint8)) if tests else None
 
     def read(self, number: int) -> "_core.Plane":
-        noise_map = self.inputs.noise_map
+        sigma = self.inputs.noise_map
         return (as_matrix(self.samples[number]), self._present(number),
-                None if noise_map is None else as_matrix(self._plane_of(noise_map, number).astype("f4", copy=False)))
+                None if sigma is None else as_matrix(self._plane_of(sigma, number).astype("f4", copy=False)))
 
 
 def count_varying(inputs: Inputs, request: Request) -> int:
@@ -51,18 +52,15 @@ def count_varying(inputs: Inputs, request: Request) -> int:
     return count
 
 
-def chunk_geometry(sample: Inputs, request: Request) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """For each axis, the margin that a chunk needs; and the period of the places where that may start."""
+def chunk_geometry(sample: Inputs, request: Request) -> tuple[tuple[int, int], ...]:
+    """For each axis, the margin that a chunk needs, and the period of the places where that may start."""
     planes = _Planes(sample, request)
-    return _core.chunk_geometry(len(planes.samples), planes.read, request.volume, planes.options)
+    return _core.chunk_geometry(len(planes.samples), planes.read, planes.options)
 
 
 def choose(inputs: Inputs, request: Request) -> tuple[Settings, ...]:
     planes = _Planes(inputs, request)
-    if request.has_planes:
-        return settings_from(
-            _core.choose_for_stack(len(planes.samples), planes.read, request.volume, planes.options))
-    return settings_from(_core.choose_for_image(planes.read(0), planes.options))
+    return settings_from(_core.choose_for_planes((1, 1, len(planes.samples)), planes.read, planes.options))
 
 
 def run(inputs: Inputs, request: Request, output: NDArray[Any],
@@ -73,15 +71,10 @@ def run(inputs: Inputs, request: Request, output: NDArray[Any],
     def write(number: int, plane: NDArray[Any]) -> None:
         store(plane, planes.samples[number], output[number], planes.own_no_data)
 
-    if request.has_planes:
-        return summary_from(
-            _core.denoise_stack(len(output), planes.read, write, request.volume, planes.options, progress))
-    in_place = is_matrix(output[0])
-    plane = output[0] if in_place else np.empty(output.shape[1:], carrier_of(output.dtype))
-    summary = summary_from(_core.denoise_image(planes.read(0), plane, planes.options, progress))
-    if not in_place:
-        write(0, plane)
-    return summary
+    if len(output) == 1 and is_matrix(output[0]) and planes.own_no_data is None:
+        return summary_from(_core.denoise_in_place(planes.read(0), output[0], planes.options, progress))
+    shape = (1, 1, len(output))
+    return summary_from(_core.denoise_planes(shape, planes.read, write, planes.options, progress))
 
 
 def masked_like(samples: Any, result: NDArray[Any], request: Request) -> NDArray[Any]:

@@ -69,21 +69,20 @@ class _ChunkDenoiser:
 
 
 def run(inputs: Inputs, request: Request) -> da.Array:
-    samples = inputs.samples
-    sample = sample_of(inputs, request)
+    samples, sample = inputs.samples, sample_of(inputs, request)
     request = request.with_settings(_eager.choose(sample, request))
     if request.options["threads"] is None and math.prod(samples.numblocks) > 1:
         request = request.with_options(threads=1)
 
     # A plane that is solved alone is measured as a whole, and needs nothing from the others.
-    alone = request.has_planes and not request.volume
+    alone = len(samples) > 1 and not request.volume
     chunks = samples.chunks
     if alone or request.options["despike"]:
         side = -1 if alone else _DESPIKE_SIDE
         planes = min(max(chunks[0]), samples.rechunk(("auto", side, side, -1)).chunks[0][0])
         chunks = samples.rechunk((planes, side, side, -1)).chunks
-    margins, periods = ((0, 0, 0), (1, 1, 1)) if alone else _eager.chunk_geometry(sample, request)
-    cuts = tuple(map(_Cuts.fitting, chunks, margins, periods))
+    geometry = ((0, 1),) * 3 if alone else _eager.chunk_geometry(sample, request)
+    cuts = tuple(_Cuts.fitting(sizes, *needs) for sizes, needs in zip(chunks, geometry))
     chunks = tuple(axis.sizes for axis in cuts)
     overlapped = in_chunks(inputs, chunks).map(lambda array: da.overlap.overlap(
         array, {number: axis.depth * (array.shape[number] > 1) for number, axis in enumerate(cuts)}, "none"))

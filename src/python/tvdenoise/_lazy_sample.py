@@ -55,9 +55,8 @@ def _tiles(inputs: Inputs, request: Request) -> Inputs:
         counts[counts.index(max(counts))] -= 1
 
     def joined(array: Any) -> Any:
-        for axis, runs in enumerate(map(_runs, shape, tile, counts)):
-            if array.shape[axis] > 1:
-                array = da.concatenate([array[(slice(None),) * axis + (run,)] for run in runs], axis)
+        for axis, runs in enumerate(map(_runs, array.shape, tile, counts)):
+            array = da.concatenate([array[(slice(None),) * axis + (run,)] for run in runs], axis)
         return array
 
     return Inputs(*dask.compute(*inputs.map(joined)))

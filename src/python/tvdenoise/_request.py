@@ -13,9 +13,6 @@ from ._results import Settings, Summary
 from ._samples import is_widened, result_dtype
 from ._warnings import NOT_CONVERGED, ConvergenceWarning, DenoiseWarning, warn_caller
 
-_BAND_KEYWORDS = ("alpha", "sigma", "chroma_sigma", "chroma_weight", "edge_weight", "gain", "offset",
-                  "effort", "trend", "texture_strength")
-
 
 class Inputs(NamedTuple):
     """NumPy or Dask arrays with the four axes. Where the mask or the map has length 1, it is repeated."""
@@ -36,10 +33,12 @@ class Inputs(NamedTuple):
 class Request:
     """All of a call but its arrays. Dask sends it to the workers."""
 
-    has_planes: bool
-    volume: bool
     options: dict[str, Any]
     alpha_given: bool
+
+    @property
+    def volume(self) -> bool:
+        return bool(self.options["volume"])
 
     def result_dtype(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
         return result_dtype(dtype, self.options["float_output"])
@@ -53,7 +52,7 @@ class Request:
         return self.with_options(per_problem=list(map(asdict, settings)), strength=1, noise=noise)
 
     def doubts(self, summary: Summary) -> list[DenoiseWarning]:
-        doubts = [DenoiseWarning(f"{finding}; see the keyword {keyword}")
+        doubts = [DenoiseWarning(f"{finding}; see the keyword {keyword}" if keyword else finding)
                   for finding, keyword in summary.warnings]
         if summary.oversmoothed and self.alpha_given:
             doubts.append(DenoiseWarning("far more than the noise was removed: raise alpha or leave it out, "
@@ -84,16 +83,7 @@ def numeric_array(name: str, value: Any, kinds: str) -> Any:
     return array
 
 
-def _checked_axes(shape: tuple[int, ...], channel_axis: int | None) -> Axes:
-    axes = Axes(shape, checked_channel_axis(channel_axis, len(shape)))
-    if len(axes.spatial_shape) not in (2, 3):
-        raise ValueError(f"array must have two or three axes beside channel_axis, but its shape is {shape}")
-    return axes
-
-
 def _is_volume(axes: Axes, volume: bool | None, spacing: object) -> bool:
-    if volume not in (None, False, True):
-        raise TypeError(f"volume must be True, False or None, not {volume!r}")
     if volume and not axes.has_planes:
         raise ValueError(f"volume needs three axes beside channel_axis, but the shape is {axes.shape}")
     if volume is None and axes.has_planes and axes.channel_axis is None and axes.shape[-1] in (3, 4):
@@ -123,21 +113,24 @@ def _bands(settings: object, given: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def parse(array: Any, *, channel_axis: int | None, volume: bool | None, settings: object, mask: Any,
-          noise_map: Any, **options: Any) -> tuple[Axes, Inputs, Request]:
+          noise_map: Any, progress: object, **options: Any) -> tuple[Axes, Inputs, Request]:
     array = numeric_array("array", array, "iuf")
-    axes = _checked_axes(array.shape, channel_axis)
-    volume = _is_volume(axes, volume, options["spacing"])
+    axes = Axes(array.shape, checked_channel_axis(channel_axis, array.ndim))
+    if len(axes.spatial_shape) not in (2, 3):
+        raise ValueError(f"array must have two or three axes beside channel_axis, not the shape {axes.shape}")
+    options["volume"] = _is_volume(axes, volume, options["spacing"]) and axes.spatial_shape[0] > 1
+    if progress and is_lazy(array):
+        raise ValueError("progress does not apply to a Dask array: use Dask's own progress bar")
     if mask is not None:
         mask = axes.companion_to_four("mask", numeric_array("mask", mask, "biuf"))
     if noise_map is not None:
         noise_map = axes.companion_to_four("noise_map", numeric_array("noise_map", noise_map, "iuf"))
 
-    given = {name: options[name] for name in _BAND_KEYWORDS if options[name] is not None}
+    given = {name: options[name] for name in asdict(Settings()) if options.get(name) is not None}
     options["per_problem"] = _bands(settings, given)
     if options["per_problem"]:
         options |= dict.fromkeys(given)
     if options["full_scale"] is None and is_widened(array.dtype) and array.dtype.kind != "f":
         options["full_scale"] = float(np.iinfo(array.dtype).max)
-    _core.validate(options)
-    request = Request(axes.has_planes, volume, options, alpha_given="alpha" in given)
-    return axes, Inputs(axes.to_four(array), mask, noise_map), request
+    _core.validate(options | {"volume": volume})
+    return axes, Inputs(axes.to_four(array), mask, noise_map), Request(options, alpha_given="alpha" in given)

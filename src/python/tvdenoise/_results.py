@@ -119,15 +119,14 @@ class Summary:
 
 
 def _frozen(value: Any) -> Any:
+    """Lists become tuples, also inside a record."""
+    if isinstance(value, dict):
+        return {name: _frozen(member) for name, member in value.items()}
     return tuple(map(_frozen, value)) if isinstance(value, list) else value
 
 
-def _fields(record: dict[str, Any]) -> dict[str, Any]:
-    return {name: _frozen(value) for name, value in record.items()}
-
-
 def settings_from(records: list[dict[str, Any]]) -> tuple[Settings, ...]:
-    return tuple(Settings(**_fields(record)) for record in records)
+    return tuple(Settings(**_frozen(record)) for record in records)
 
 
 def _mesh_from(record: dict[str, bytearray]) -> ImageMesh | None:
@@ -140,8 +139,6 @@ def _mesh_from(record: dict[str, bytearray]) -> ImageMesh | None:
 
 
 def summary_from(record: dict[str, Any]) -> Summary:
-    edges = record["edges"]
-    fields = _fields(record)
-    fields.update(settings=settings_from(record["settings"]), mesh=_mesh_from(record["mesh"]),
-                  edges=None if edges is None else edges[..., 0] > 0)
-    return Summary(**fields)
+    edges = None if record["edges"] is None else record["edges"][..., 0] > 0
+    return Summary(**_frozen(record) | {"settings": settings_from(record["settings"]), "edges": edges,
+                                        "mesh": _mesh_from(record["mesh"])})

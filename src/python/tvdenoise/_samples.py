@@ -37,11 +37,9 @@ def as_matrix(plane: NDArray[Any]) -> NDArray[Any]:
 def store(result: NDArray[Any], original: NDArray[Any], output: NDArray[Any], no_data: float | None) -> None:
     """Puts the library's result for the plane `original` into `output`. It has not seen this `no_data`."""
     whole = is_widened(output.dtype) and output.dtype.kind != "f"
-    if whole:
-        limits = np.iinfo(output.dtype)
-        # The largest 64-bit integers round up to a double that they cannot hold.
-        highest = float(limits.max) if float(limits.max) == limits.max else np.nextafter(float(limits.max), 0)
-    output[...] = np.rint(result).clip(limits.min, highest) if whole else result
+    # The largest 64-bit integers round up to a double that they cannot hold.
+    highest = np.nextafter(float(np.iinfo(output.dtype).max + 1), 0) if whole else None
+    output[...] = np.rint(result).clip(np.iinfo(output.dtype).min, highest) if whole else result
     if is_widened(output.dtype):
         # Samples that were kept get back the digits that a double lacks.
         np.copyto(output, original, where=result == original.astype("f8"))
