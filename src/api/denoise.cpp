@@ -24,7 +24,6 @@ Summary denoise_into(const cv::Mat& image, cv::Mat& output, const Options& optio
   const bool fits = output.size == image.size && output.type() == type;
   const auto overlaps = [&](const cv::Mat& input) { return !input.empty() && overlap(input, output); };
   const bool direct = fits && !overlaps(image) && !overlaps(options.mask) && !overlaps(options.noise_map);
-  if (!options.max_memory) api::expect_image(image.total() * image.channels(), options.mesh);
   cv::Mat result = direct ? output : runtime::make_result(image.size(), type);
   Summary summary = imaging::denoise_image(image, result, options, report);
   report(1);

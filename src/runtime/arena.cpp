@@ -11,7 +11,6 @@
 #include <new>
 
 #include "runtime/call_context.hpp"
-#include "runtime/parallel.hpp"
 
 namespace tvdenoise::runtime {
 namespace {
@@ -53,14 +52,6 @@ void prefer_huge_pages([[maybe_unused]] void* block, [[maybe_unused]] std::size_
   if (std::align(kHugePage, kHugePage, block, bytes) != nullptr)
     madvise(block, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
 #endif
-}
-
-// By a write that changes nothing. MADV_POPULATE_WRITE would lock the address space meanwhile, and so stop
-// every thread that allocates: for milliseconds, where a virtual machine must fetch the page from its host.
-void map_pages(void* block, std::size_t bytes) noexcept {
-  constexpr std::size_t kLeastPage = 4096;
-  for (std::size_t at = 0; at < bytes; at += kLeastPage)
-    __atomic_fetch_or(static_cast<volatile char*>(block) + at, 0, __ATOMIC_RELAXED);
 }
 
 /// One mapping, handed out first-fit so that the touched part stays small.
@@ -153,17 +144,6 @@ void release(void* block, std::size_t bytes) noexcept {
   void* const start = static_cast<char*>(block) - kCacheLine;
   Arena* const arena = static_cast<BlockHeader*>(start)->arena;
   return arena != nullptr ? arena->give_back(start) : back_to_heap(start);
-}
-
-void expect_working_memory(std::size_t bytes) {
-  constexpr std::size_t kMostExpected = 8 * kHugePage;  // a call that needs more hardly feels its faults
-  bytes = std::min(bytes, kMostExpected);
-  if (call_context.arena == nullptr || thread_count() == 1 || bytes < std::max(kHugePage, kLeastPooled))
-    return;
-  auto* const block = static_cast<char*>(call_context.arena->take(bytes));
-  call_context.arena->give_back(block);  // the next blocks take its place
-  for (std::size_t at = 0; at < bytes; at += kHugePage)
-    when_idle([page = block + at] { map_pages(page, 1); });
 }
 
 ArenaScope::ArenaScope() : outer_(call_context.arena) {

@@ -16,13 +16,6 @@ void release(void* block, std::size_t bytes) noexcept;
 /// For a block that is about to be filled. It covers the huge pages that lie wholly within.
 void prefer_huge_pages(void* block, std::size_t bytes) noexcept;
 
-/// Spares the first touch of each page its fault. Other threads may be writing there.
-void map_pages(void* block, std::size_t bytes) noexcept;
-
-/// Has idle threads map the start of the pool, for a call that will need about this much. A fault on a huge
-/// page stops every thread that meets it, which a small image has no time to make up for.
-void expect_working_memory(std::size_t bytes);
-
 class Arena;
 
 /// While one of these lives, this thread and the teams that it starts draw on one pool, which keeps released

@@ -9,7 +9,6 @@
 #include <exception>
 #include <mutex>
 #include <optional>
-#include <queue>
 #include <system_error>
 #include <thread>
 #include <utility>
@@ -61,9 +60,8 @@ class alignas(64) TaskShare {
 
 class Team {
  public:
-  explicit Team(int threads) : asked_(threads), shares_(threads > 0 ? threads : default_thread_count()) {}
+  explicit Team(int threads) : shares_(threads > 0 ? threads : default_thread_count()) {}
 
-  [[nodiscard]] bool serves(int threads) const { return threads == asked_ && call_context.arena == arena_; }
   [[nodiscard]] Arena* arena() const { return arena_; }
 
   [[nodiscard]] int size() const { return static_cast<int>(shares_.size()); }
@@ -86,18 +84,9 @@ class Team {
   void stand_by(int member) {
     for (unsigned seen = 0; !dismissed_; work(member)) {
       leave_core(lead_core_);
-      while (signals_ == seen && do_chore()) continue;
       await_change(signals_, seen);
       seen = signals_;
     }
-  }
-
-  void add_chore(std::function<void()> chore) {
-    {
-      const std::lock_guard lock(chores_mutex_);
-      chores_.push(std::move(chore));
-    }
-    signal();
   }
 
   void dismiss() {
@@ -109,16 +98,6 @@ class Team {
   void signal() {
     ++signals_;
     signals_.notify_all();
-  }
-
-  bool do_chore() {
-    std::unique_lock lock(chores_mutex_);
-    if (chores_.empty()) return false;
-    const std::function<void()> chore = std::move(chores_.front());
-    chores_.pop();
-    lock.unlock();
-    chore();
-    return true;
   }
 
   void work(int member) {
@@ -135,7 +114,6 @@ class Team {
     }
   }
 
-  int asked_;
   Arena* arena_ = call_context.arena;
   std::vector<TaskShare> shares_;
   const std::function<void(int)>* task_ = nullptr;
@@ -145,8 +123,6 @@ class Team {
   std::atomic<bool> dismissed_ = false;
   std::mutex failure_mutex_;
   std::exception_ptr failure_;
-  std::mutex chores_mutex_;
-  std::queue<std::function<void()>> chores_;
 };
 
 namespace {
@@ -225,33 +201,16 @@ int default_thread_count() {
   return chosen ? threads : std::min(threads, cpu_quota().value_or(threads));
 }
 
-struct TeamScope::Started {
-  explicit Started(int threads) : team(threads) {}
-
-  Team team;
-  Helpers helpers{team};
-  LeadScope lead{&team};
-};
-
-TeamScope::TeamScope(int threads) {
-  if (call_context.team == nullptr || !call_context.team->serves(threads))
-    started_ = std::make_unique<Started>(threads);
-}
-
-TeamScope::~TeamScope() = default;
-
 void with_team(int threads, const std::function<void()>& body) {
-  const TeamScope team(threads);
+  Team team(threads);
+  const Helpers helpers(team);
+  const LeadScope lead(&team);
   const FloatModeScope float_mode;
   body();
 }
 
 int thread_count() {
   return call_context.team == nullptr ? 1 : call_context.team->size();
-}
-
-void when_idle(std::function<void()> chore) {
-  if (thread_count() > 1) call_context.team->add_chore(std::move(chore));
 }
 
 void parallel_for(int count, const std::function<void(int)>& task) {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <functional>
-#include <memory>
 
 namespace tvdenoise::runtime {
 
@@ -19,28 +18,11 @@ int default_thread_count();
 /// slows the work in proportion.
 void with_team(int threads, const std::function<void()>& body);
 
-/// While one of these lives, a team stands by for this thread. with_team() takes that one if it asks for as
-/// many threads in the same arena, which spares a series of small calls the start of theirs.
-class TeamScope {
- public:
-  explicit TeamScope(int threads);
-  ~TeamScope();
-  TeamScope(const TeamScope&) = delete;
-  TeamScope& operator=(const TeamScope&) = delete;
-
- private:
-  struct Started;
-  std::unique_ptr<Started> started_;
-};
-
 /// Of the team; 1 outside one, and inside a task.
 int thread_count();
 
 /// Runs `task(0)` to `task(count - 1)` in any order, and rethrows an exception from one of them.
 void parallel_for(int count, const std::function<void(int)>& task);
-
-/// Leaves a chore to a member of the team that has no task. It may never run, and must not throw.
-void when_idle(std::function<void()> chore);
 
 /// Runs `task(begin, end)` over ranges of rows that are large enough to be worth a thread. The ranges do not
 /// depend on the thread count.

@@ -1,11 +1,9 @@
 #include "runtime/plane.hpp"
 
-#include <algorithm>
 #include <memory>
 
 #include "runtime/arena.hpp"
 #include "runtime/lasting.hpp"
-#include "runtime/parallel.hpp"
 
 namespace tvdenoise::runtime {
 namespace {
@@ -45,13 +43,8 @@ cv::Mat make_plane(cv::Size size, int type) {
 }
 
 cv::Mat make_result(cv::Size size, int type) {
-  constexpr std::size_t kMostMapped = std::size_t{4} << 20;  // a larger result has huge pages, and few faults
-  constexpr std::size_t kPiece = std::size_t{64} << 10;      // so that no task waits for long
   cv::Mat result(size, type);
-  const std::size_t bytes = result.total() * result.elemSize();
-  prefer_huge_pages(result.data, bytes);
-  for (std::size_t at = 0; at < std::min(bytes, kMostMapped); at += kPiece)
-    when_idle([=] { map_pages(result.data + at, std::min(kPiece, bytes - at)); });
+  prefer_huge_pages(result.data, result.total() * result.elemSize());
   return result;
 }
 

@@ -24,20 +24,6 @@ TEST_CASE("arrays of any size are aligned and never overlap, in any order of rel
   }
 }
 
-TEST_CASE("mapping pages ahead changes nothing that is written meanwhile") {
-  const ArenaScope scope;
-  with_team(2, [] {
-    expect_working_memory(SIZE_MAX);
-    cv::Mat result = make_result({1001, 700}, CV_32F);
-    cv::Mat plane = make_plane({2000, 700});
-    result = 3;
-    plane = 5;
-    map_pages(plane.data + 1, 200000);
-    CHECK(cv::countNonZero(result != 3) == 0);
-    CHECK(cv::countNonZero(plane != 5) == 0);
-  });
-}
-
 TEST_CASE("a plane outlives the scope that it was made in") {
   cv::Mat plane;
   {

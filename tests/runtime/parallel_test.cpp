@@ -46,45 +46,11 @@ TEST_CASE("sleeping threads wake for a loop, and each works in the same floating
   CHECK(afterwards == FE_UPWARD);
 }
 
-TEST_CASE("a chore wakes an idle thread, and holds up no loop") {
-  std::latch begun(1);
-  std::latch loop_ended(1);
-  std::vector<int> visits(20);
-  with_team(2, [&] {
-    std::this_thread::sleep_for(std::chrono::milliseconds(20));
-    when_idle([&] {
-      begun.count_down();
-      loop_ended.wait();
-    });
-    begun.wait();
-    parallel_for(20, [&](int index) { ++visits[index]; });
-    loop_ended.count_down();
-  });
-  CHECK(visits == std::vector<int>(20, 1));
-}
-
-TEST_CASE("calls share a team that stands by, unless they need another size or arena") {
-  const auto team_of_call = [](int threads) {
-    const Team* team = nullptr;
-    with_team(threads, [&] {
-      team = call_context.team;
-      CHECK(thread_count() == threads);
-      std::vector<const Arena*> arenas(20);
-      parallel_for(20, [&](int index) { arenas[index] = call_context.arena; });
-      CHECK(std::ranges::count(arenas, call_context.arena) == 20);
-    });
-    return team;
-  };
-  {
-    const TeamScope scope(3);
-    const Team* const standing = call_context.team;
-    CHECK(team_of_call(3) == standing);
-    CHECK(team_of_call(2) != standing);
-    CHECK(team_of_call(3) == standing);
-    const ArenaScope arena;
-    CHECK(team_of_call(3) != standing);
-  }
-  CHECK(thread_count() == 1);
+TEST_CASE("a team's tasks work in the arena of their call") {
+  const ArenaScope arena;
+  std::vector<const Arena*> arenas(20);
+  with_team(3, [&] { parallel_for(20, [&](int index) { arenas[index] = call_context.arena; }); });
+  CHECK(std::ranges::count(arenas, call_context.arena) == 20);
 }
 
 TEST_CASE("an exception in a task reaches the caller, and the team goes on") {
