@@ -101,7 +101,9 @@ SweepRule SweepRule::for_coarser_mesh(double weakest_alpha) const {
 SolveOutcome iterate(const Model& model, const SweepRule& rule, const Advance& advance) {
   const bool may_stop = rule.max_iterations > kSweepsPerPass;  // one window tells nothing
   const double least_alpha = model.alpha / std::max(1.0, model.heaviest_weight);
-  const int head_start = least_alpha < kAlphaWithoutCreep ? 0 : std::min(rule.head_start, kSweepsPerPass - 1);
+  const int had = rule.warm ? kSweepsPerPass : (least_alpha < kAlphaWithoutCreep ? 0 : rule.head_start);
+  const int head_start = std::min(had, kSweepsPerPass - 1);
+  const int least = rule.warm ? 0 : least_sweeps(model.alpha) - head_start;
   Window last;
   double progress = 0;
   for (int done = 0; done < rule.max_iterations;) {
@@ -121,8 +123,7 @@ SolveOutcome iterate(const Model& model, const SweepRule& rule, const Advance& a
     const double tolerance =
         std::max(rule.tolerance, done < kSweepsBeforeFallback ? 0 : rule.fallback_tolerance);
     const double share = trusted_share(least_alpha, done);
-    const double needed =
-        std::max<double>(law.sweeps_to_reach(share * tolerance), least_sweeps(model.alpha) - head_start);
+    const double needed = std::max<double>(law.sweeps_to_reach(share * tolerance), least);
     // The law is trusted for one more pass, which saves its measurement and the sweeps to the window's end.
     if (needed <= std::min(done + kSweepsPerPass, rule.max_iterations)) {
       const int rest = static_cast<int>(needed) - done;

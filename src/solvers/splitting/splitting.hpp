@@ -26,6 +26,8 @@ struct SweepRule {
   /// How much more of the start's error than usual lies in waves many triangles long, which fade slowly: 1
   /// for all of it, and negative for less.
   double long_waves = 0;
+  /// Start from the solver's last solution, which was for much the same problem.
+  bool warm = false;
 
   /// For the mesh that goes first. It refers to this rule.
   [[nodiscard]] SweepRule for_coarser_mesh(double weakest_alpha) const;

@@ -15,6 +15,11 @@ PixelGrid::PixelGrid(cv::Size size, const Model& model, bool weighted)
       unit_radius_(stride_, kRadiusPerLeg),
       storage_(stride_ * lines_per_row_ * (size.height + 1)) {}
 
+void PixelGrid::set_model(const Model& model) {
+  model_ = model;
+  common_ = model.run();
+}
+
 void PixelGrid::make_room_for_fluxes() {
   fluxes_.resize(stride_ * kSides * model_.channels * (rows() + 1));
 }

@@ -9,11 +9,6 @@
 
 namespace tvdenoise::solvers {
 
-struct Bounds {
-  float least = 0;
-  float most = 0;
-};
-
 /// The problem and the solver's state on the mesh with two triangles a pixel, with no index arrays.
 ///
 /// While the solver runs, a side's value is the last wave to cross it, and the fluxes are scratch. After that
@@ -26,6 +21,7 @@ class PixelGrid {
 
   /// Nothing is filled in; see pad_problem() and pad_sides().
   PixelGrid(cv::Size size, const Model& model, bool weighted);
+  void set_model(const Model& model);  ///< With as many channels.
   /// Comes as late as it can, so that it may take the memory that the coarser grids have given back.
   void make_room_for_fluxes();
 
@@ -63,8 +59,6 @@ class PixelGrid {
 
   /// The prescribed downward flux through the top, at [channel * columns + x].
   std::vector<float> inflow;
-  /// Holds all the data.
-  Bounds data_range;
 
   /// With the coarser grids.
   static std::size_t bytes_per_pixel(int channels) { return sizeof(float) * (10 * channels + 2); }

@@ -96,11 +96,25 @@ void start_from_data(PixelGrid& grid, int y) {
   }
 }
 
+void start_from_solution(PixelGrid& grid, int y, SideSteps impedance) {
+  const auto to_waves = [&](PixelGrid::Side side, int row, float step) {
+    for (int c = 0; c < grid.model().channels; ++c) {
+      float* wave = grid.sides(PixelGrid::kValues, side, row, c);
+      const float* flux = grid.sides(PixelGrid::kFluxes, side, row, c);
+      const int columns = grid.columns();
+#pragma omp simd
+      for (int x = 0; x < columns; ++x) wave[x] += step * flux[x];
+    }
+  };
+  to_waves(PixelGrid::kDiagonal, y, impedance.base);
+  to_waves(PixelGrid::kLeft, y, impedance.leg);
+  to_waves(PixelGrid::kTop, y + 1, impedance.leg);
+}
+
 PixelGrid coarsen(PixelGrid& fine) {
   Model model = fine.model();
   model.alpha *= 2;
   PixelGrid coarse({(fine.columns() + 1) / 2, (fine.rows() + 1) / 2}, model, fine.weighted());
-  coarse.data_range = fine.data_range;
   for_each_line(fine, coarse.rows(), [&](int y, int c) {
     const int below = std::min(2 * y + 1, fine.rows() - 1);
     halve(fine.data(2 * y, c), fine.data(below, c), fine.columns(), coarse.data(y, c));

@@ -10,6 +10,9 @@ namespace tvdenoise::solvers {
 /// Side values that average the data, and no flux.
 void start_from_data(PixelGrid& grid, int y);
 
+/// The values and fluxes that the last solve has left in the grid, whose borders are closed.
+void start_from_solution(PixelGrid& grid, int y, SideSteps impedance);
+
 /// The same problem on pixels of twice the size; an odd last row or column counts twice.
 PixelGrid coarsen(PixelGrid& fine);
 

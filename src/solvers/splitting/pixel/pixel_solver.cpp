@@ -26,20 +26,11 @@ std::vector<int> distances_from_overshoot(const std::vector<GapSums>& by_row, in
   return distance;
 }
 
-/// Returns the bounds of what it wrote.
-Bounds scale_line(const float* from, float factor, int count, float* to) {
-  Bounds bounds;
-  runtime::vectorised([=, &bounds] {
-    float least = factor * from[0], most = least;
-#pragma omp simd reduction(min : least) reduction(max : most)
-    for (int x = 0; x < count; ++x) {
-      const float scaled = to[x] = factor * from[x];
-      least = scaled < least ? scaled : least;
-      most = scaled > most ? scaled : most;
-    }
-    bounds = {least, most};
+void scale_line(const float* from, float factor, int count, float* to) {
+  runtime::vectorised([=] {
+#pragma omp simd
+    for (int x = 0; x < count; ++x) to[x] = factor * from[x];
   });
-  return bounds;
 }
 
 /// The minimiser's two triangles balance their flux across the diagonal, which keeps each pixel's mean of W u
@@ -52,7 +43,9 @@ SolveOutcome solve_from_coarse(PixelGrid& grid, const SweepRule& rule) {
   const double alpha = grid.model().weakest_alpha();
   PixelSweeper sweeper(grid);
   SolveOutcome outcome;
-  if (alpha >= kLeastDirectAlpha || std::max(grid.rows(), grid.columns()) == 1) {
+  if (rule.warm) {
+    outcome = sweeper.sweep(std::bind_front(start_from_solution, std::ref(grid)), rule);
+  } else if (alpha >= kLeastDirectAlpha || std::max(grid.rows(), grid.columns()) == 1) {
     outcome = sweeper.sweep([&](int y, SideSteps /*impedance*/) { start_from_data(grid, y); }, rule);
   } else {
     PixelGrid coarse = coarsen(grid);
@@ -68,22 +61,22 @@ SolveOutcome solve_from_coarse(PixelGrid& grid, const SweepRule& rule) {
 
 PixelSolver::PixelSolver(const std::vector<cv::Mat>& data, const cv::Mat& weights, const Model& model,
                          Seam above)
-    : grid_(data.front().size(), model.with_weights(weights), !weights.empty()), above_(std::move(above)) {
+    : grid_(data.front().size(), model, !weights.empty()), above_(std::move(above)) {
   if (!above_.empty()) grid_.inflow = above_.fluxes;
-  std::vector<Bounds> by_line(static_cast<std::size_t>(grid_.rows()) * model.channels);
+  pose(data, weights, model);
+}
+
+void PixelSolver::pose(const std::vector<cv::Mat>& data, const cv::Mat& weights, const Model& model) {
+  grid_.set_model(model.with_weights(weights));
   runtime::parallel_rows(grid_.rows(), grid_.columns(), [&](int begin, int end) {
     for (int y = begin; y < end; ++y) {
       grid_.pad_problem(y);
-      for (int c = 0; c < model.channels; ++c) {
-        by_line[y * model.channels + c] =
-            scale_line(data[c].ptr<float>(y), model.channel_weight[c], grid_.columns(), grid_.data(y, c));
-      }
+      for (int c = 0; c < model.channels; ++c)
+        scale_line(data[c].ptr<float>(y), model.channel_weight[c], grid_.columns(), grid_.data(y, c));
       if (grid_.weighted())
         scale_line(weights.ptr<float>(y), kRadiusPerLeg, grid_.columns(), grid_.radius(y));
     }
   });
-  grid_.data_range = {std::ranges::min(by_line, {}, &Bounds::least).least,
-                      std::ranges::max(by_line, {}, &Bounds::most).most};
 }
 
 SolveOutcome PixelSolver::solve(const SweepRule& rule) {

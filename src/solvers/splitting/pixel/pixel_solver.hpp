@@ -15,7 +15,10 @@ class PixelSolver {
   /// TV. Below another strip, `above` is that strip's seam.
   PixelSolver(const std::vector<cv::Mat>& data, const cv::Mat& weights, const Model& model, Seam above = {});
 
-  /// Starts from coarser pixels when the smoothing is strong.
+  /// Another problem of the same size, with weights if the first had them. The last solution stays.
+  void pose(const std::vector<cv::Mat>& data, const cv::Mat& weights, const Model& model);
+
+  /// Starts from coarser pixels when the smoothing is strong, unless the rule is warm.
   SolveOutcome solve(const SweepRule& rule);
 
   /// The gap over the first `rows` rows. It adjusts the solution to conform, so call it before the two below.

@@ -53,33 +53,7 @@ void answer_at_left_and_bottom(PixelGrid& grid, int y, float keep) {
 
 }  // namespace
 
-void PixelSweeper::advance_packed(const RowStart& start, int first_sweep, int sweeps, Measure measure) {
-  struct Plans {
-    SideSteps impedance;
-    PackedPlan lower, upper;
-  };
-  std::vector<Plans> plans;
-  for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep) {
-    const TurnPlan lower = lower_plan(grid_, sweep);
-    plans.push_back(
-        {lower.impedance, packed_->packed_plan(lower), packed_->packed_plan(upper_plan(grid_, sweep))});
-  }
-  wavefront(grid_.rows(), grid_.columns(), sweeps, [&](int sweep, int y, Half half) {
-    const auto& [impedance, lower, upper] = plans[sweep];
-    if (half == Half::upper) {
-      changes_[y] =
-          packed_->take_upper_turns(y, upper, {sweep == sweeps - 1 ? measure : Measure::none, residuals(y)});
-      return;
-    }
-    if (first_sweep + sweep == 0) {
-      start(y, impedance);
-      packed_->pack(y);
-    }
-    packed_->take_lower_turns(y, lower, impedance.leg);
-  });
-}
-
-void PixelSweeper::advance_floats(const RowStart& start, int first_sweep, int sweeps, Measure measure) {
+double PixelSweeper::advance(const RowStart& start, int first_sweep, int sweeps, Measure measure) {
   std::vector<std::pair<TurnPlan, TurnPlan>> plans;
   for (int sweep = first_sweep; sweep < first_sweep + sweeps; ++sweep)
     plans.emplace_back(lower_plan(grid_, sweep), upper_plan(grid_, sweep));
@@ -94,34 +68,20 @@ void PixelSweeper::advance_floats(const RowStart& start, int first_sweep, int sw
       return;
     }
     if (first_sweep + sweep == 0) {
+      grid_.pad_sides(PixelGrid::kValues, y);
       start(y, lower.impedance);
-    } else if (sweep == 0 && packed_) {
-      packed_->unpack_residuals(residuals(y));
-      packed_->unpack(y);
     }
     take_lower_turns(kernel, grid_, y, lower, middle_layer(lower));
     if (!lower.opening) answer_at_left_and_bottom(grid_, y, upper.keep[0]);
   });
-  packed_.reset();
+  const double upper_area = 0.5 * grid_.rows() * grid_.columns();
+  return std::accumulate(changes_.begin(), changes_.end(), 0.0) / (upper_area * grid_.model().channels);
 }
 
 SolveOutcome PixelSweeper::sweep(const RowStart& start, const SweepRule& rule) {
-  const RowStart padded_start = [&](int y, SideSteps impedance) {
-    grid_.pad_sides(PixelGrid::kValues, y);
-    start(y, impedance);
-  };
   residuals_.resize(residual_row_length() * grid_.rows());
-  packed_ = PackedWaves::where_harmless(grid_, pixel_impedances(grid_.model(), 0), rule.tolerance);
   const SolveOutcome outcome =
-      iterate(grid_.model(), rule, [&](int first_sweep, int sweeps, Measure measure) {
-        if (packed_ && is_opening_sweep(first_sweep + sweeps - 1)) {
-          advance_packed(padded_start, first_sweep, sweeps, measure);
-        } else {
-          advance_floats(padded_start, first_sweep, sweeps, measure);
-        }
-        const double upper_area = 0.5 * grid_.rows() * grid_.columns();
-        return std::accumulate(changes_.begin(), changes_.end(), 0.0) / (upper_area * grid_.model().channels);
-      });
+      iterate(grid_.model(), rule, std::bind_front(&PixelSweeper::advance, this, std::cref(start)));
   residuals_ = runtime::Array<float>();  // the fluxes may take its memory
   return outcome;
 }
@@ -130,13 +90,6 @@ void PixelSweeper::settle(int sweeps) {
   grid_.make_room_for_fluxes();
   const Kernels& kernel = kernels();
   const TurnPlan plan = lower_plan(grid_, sweeps);
-  if (packed_) {
-    wavefront(grid_.rows(), grid_.columns(), 1,
-              [&, packed = packed_->packed_plan(plan)](int /*sweep*/, int y, Half half) {
-                packed_->settle(y, half, packed, plan.impedance);
-              });
-    return;
-  }
   wavefront(grid_.rows(), grid_.columns(), 1, [&](int /*sweep*/, int y, Half half) {
     if (half == Half::lower) {
       take_lower_turns(kernel, grid_, y, plan, PixelGrid::kFluxes);

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <optional>
 #include <vector>
 
-#include "solvers/splitting/pixel/packed_waves.hpp"
 #include "solvers/splitting/pixel/pixel_grid.hpp"
 
 namespace tvdenoise::solvers {
@@ -26,12 +24,10 @@ class PixelSweeper {
   [[nodiscard]] std::size_t residual_row_length() const { return grid_.stride() * grid_.model().channels; }
   float* residuals(int y) { return &residuals_[y * residual_row_length()]; }
 
-  // See Advance. They leave the change of each row's upper triangles.
-  void advance_packed(const RowStart& start, int first_sweep, int sweeps, Measure measure);
-  void advance_floats(const RowStart& start, int first_sweep, int sweeps, Measure measure);
+  /// See Advance. The change is that of the upper triangles.
+  double advance(const RowStart& start, int first_sweep, int sweeps, Measure measure);
 
   PixelGrid& grid_;
-  std::optional<PackedWaves> packed_;  // while the waves are
   runtime::Array<float> residuals_;
   std::vector<double> changes_;
 };

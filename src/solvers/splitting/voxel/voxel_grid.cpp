@@ -54,7 +54,22 @@ VoxelGrid::VoxelGrid(Extent extent, const Model& model, const Geometry& geometry
   }
   for (int kind = 0; kind < std::ssize(offsets_); ++kind)
     offsets_[kind] = face_offsets({kind / 4, kind / 2 % 2, kind % 2});
+  set_model(model);
+}
+
+void VoxelGrid::set_model(const Model& model) {
+  model_ = model;
   std::ranges::copy(model.run().share, share_.begin());
+}
+
+void VoxelGrid::return_to_waves(float impedance) {
+  for_each_row(extent_[kPlanes] + 1, extent_[kRows] + 1, [&](int z, int y) {
+    float* waves = &layers_[kValues][place({z, y, 0}, 0)];
+    const float* fluxes = &layers_[kFluxes][place({z, y, 0}, 0)];
+    const std::ptrdiff_t count = place({0, 1, 0}, 0);
+#pragma omp simd
+    for (std::ptrdiff_t i = 0; i < count; ++i) waves[i] += impedance * fluxes[i];
+  });
 }
 
 void VoxelGrid::add_fluxes() {

@@ -37,6 +37,9 @@ class VoxelGrid {
 
   /// Nothing is filled in; see clear_problem() and clear_faces().
   VoxelGrid(Extent extent, const Model& model, const Geometry& geometry, bool weighted);
+  void set_model(const Model& model);  ///< With as many channels.
+  /// Turns the values and fluxes of a solve back into waves.
+  void return_to_waves(float impedance);
   /// Adds fluxes of 0. It comes late, so that it can take the memory that the coarser grids have given back.
   void add_fluxes();
 

@@ -13,7 +13,9 @@ namespace {
 
 SolveOutcome solve_from_coarse_voxels(VoxelGrid& grid, const SweepRule& rule) {
   const double alpha = grid.model().weakest_alpha();
-  if (alpha < kLeastDirectAlpha && grid.extent() != Extent{1, 1, 1}) {
+  if (rule.warm) {
+    grid.return_to_waves(impedance_of(grid, 0));
+  } else if (alpha < kLeastDirectAlpha && grid.extent() != Extent{1, 1, 1}) {
     VoxelGrid coarse = coarsen(grid);
     solve_from_coarse_voxels(coarse, rule.for_coarser_mesh(alpha));
     start_from_coarse(grid, coarse);
@@ -53,9 +55,22 @@ void for_each_wall_line(VoxelGrid& grid, Axis axis, int index, cv::Mat& wall, Vi
 
 VoxelSolver::VoxelSolver(const std::vector<cv::Mat>& data, const cv::Mat& weights, const Model& model,
                          const Spacing& spacing, Walls walls)
-    : grid_({data[0].size[0], data[0].size[1], data[0].size[2]}, model.with_weights(weights),
-            geometry_of(spacing), !weights.empty()),
+    : grid_({data[0].size[0], data[0].size[1], data[0].size[2]}, model, geometry_of(spacing),
+            !weights.empty()),
       walls_{std::move(walls.before_planes), std::move(walls.before_rows)} {
+  pose(data, weights, model);
+  for (const Axis axis : {kPlanes, kRows}) {
+    if (walls_[axis].empty()) continue;
+    grid_.open_border(axis);
+    for_each_wall_line(grid_, axis, 0, walls_[axis],
+                       [&](HalfRow at, int face, int c, float*, float* outflow) {
+                         std::copy_n(outflow, grid_.count(at.parity), grid_.outflow(axis, face, at, c));
+                       });
+  }
+}
+
+void VoxelSolver::pose(const std::vector<cv::Mat>& data, const cv::Mat& weights, const Model& model) {
+  grid_.set_model(model.with_weights(weights));
   const Extent& extent = grid_.extent();
   const int columns = extent[kColumns];
   grid_.for_each_row(extent[kPlanes], extent[kRows], [&](int z, int y) {
@@ -69,14 +84,6 @@ VoxelSolver::VoxelSolver(const std::vector<cv::Mat>& data, const cv::Mat& weight
     if (grid_.weighted())
       split_row(weights.ptr<float>(z, y), kRadiusPerWeight, columns, grid_.radius(even), grid_.radius(odd));
   });
-  for (const Axis axis : {kPlanes, kRows}) {
-    if (walls_[axis].empty()) continue;
-    grid_.open_border(axis);
-    for_each_wall_line(grid_, axis, 0, walls_[axis],
-                       [&](HalfRow at, int face, int c, float*, float* outflow) {
-                         std::copy_n(outflow, grid_.count(at.parity), grid_.outflow(axis, face, at, c));
-                       });
-  }
 }
 
 SolveOutcome VoxelSolver::solve(const SweepRule& rule) {

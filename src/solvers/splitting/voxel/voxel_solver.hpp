@@ -24,7 +24,10 @@ class VoxelSolver {
   VoxelSolver(const std::vector<cv::Mat>& data, const cv::Mat& weights, const Model& model,
               const Spacing& spacing, Walls walls = {});
 
-  /// Starts from coarser voxels when the smoothing is strong.
+  /// Another problem of the same size, with weights if the first had them. The last solution stays.
+  void pose(const std::vector<cv::Mat>& data, const cv::Mat& weights, const Model& model);
+
+  /// Starts from coarser voxels when the smoothing is strong, unless the rule is warm.
   SolveOutcome solve(const SweepRule& rule);
 
   /// The gap over the first planes and rows. It adjusts the solution to conform, so call it before the rest.
