@@ -9,14 +9,14 @@ ROOMS = """
     runtime mesh fem
     solvers/newton solvers/splitting solvers/splitting/mesh solvers/splitting/pixel solvers/splitting/voxel
     adapt
-    imaging/planes imaging/noise imaging/edges imaging/patches imaging/settings imaging/strips imaging/meshes
-    imaging/stages imaging/volumes
+    imaging/planes imaging/noise imaging/edges imaging/patches imaging/strips imaging/priors imaging/settings
+    imaging/sources imaging/stages imaging/restoration imaging/joint imaging/series
     api benchmarks
-    io/files io/image io/codecs/tiff io/codecs io/reports
+    io/files io/image io/codecs io/codecs/tiff io/codecs/science io/reports
     cli/options cli/denoise cli/benchmark cli cli/programs
     python
 """.split()
-TEST_ONLY = ["", "docs", "fuzz", "measure", "support"]
+TEST_ONLY = ["", "docs", "fit", "fuzz", "measure", "support"]
 PUBLIC = "tvdenoise"
 INCLUDE = re.compile(r'\s*#\s*include\s*"([^"]*)"')
 

@@ -3,7 +3,7 @@
 #include <chrono>
 
 #include "api/call.hpp"
-#include "imaging/settings/image_problems.hpp"
+#include "imaging/sources/image_checks.hpp"
 #include "imaging/stages/image_run.hpp"
 #include "runtime/plane.hpp"
 

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "imaging/series/series_plan.hpp"
-#include "imaging/settings/image_problems.hpp"
+#include "imaging/sources/image_checks.hpp"
 
 namespace tvdenoise {
 namespace {

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <opencv2/core.hpp>
 
-#include "imaging/settings/image_problems.hpp"
+#include "imaging/settings/resolve_noise.hpp"
+#include "imaging/sources/image_checks.hpp"
 
 namespace tvdenoise {
 namespace {

@@ -3,8 +3,7 @@
 #include <utility>
 
 #include "api/call.hpp"
-#include "imaging/volumes/volume_run.hpp"
-#include "imaging/volumes/volume_settings.hpp"
+#include "imaging/stages/volume_run.hpp"
 #include "tvdenoise/stack.hpp"
 
 namespace tvdenoise {
@@ -12,9 +11,7 @@ namespace {
 
 /// A view of one plane of a matrix with three axes; nothing for any other.
 cv::Mat plane_of_volume(const cv::Mat& volume, std::size_t plane) {
-  if (volume.dims != 3) return {};
-  return {volume.size[1], volume.size[2], volume.type(), volume.data + plane * volume.step[0],
-          volume.step[1]};
+  return volume.dims == 3 ? imaging::plane_of(volume, static_cast<int>(plane)) : cv::Mat();
 }
 
 /// Takes a mask or a noise map out of the options if it has three axes.
@@ -72,8 +69,7 @@ Result denoise_volume(const cv::Mat& volume, const Options& options) {
 std::vector<Settings> choose_volume_settings(const Stack& stack, const Options& options) {
   std::vector<Settings> settings;
   api::run_call(options, [&](const imaging::Reporter& report) {
-    for (const imaging::VolumeBand& band : imaging::pose_bands({stack, options}, report))
-      settings.push_back(band.resolved.settings);
+    settings = imaging::choose_stack_settings_as_volume({stack, options}, report);
     report(1);
   });
   return settings;

@@ -10,7 +10,7 @@
 #include "api/call.hpp"
 #include "imaging/settings/resolve_noise.hpp"
 #include "imaging/stages/image_run.hpp"
-#include "imaging/volumes/volume_run.hpp"
+#include "imaging/stages/volume_run.hpp"
 #include "python/interpreter_lock.hpp"
 #include "python/matrix_caster.hpp"
 #include "python/records.hpp"

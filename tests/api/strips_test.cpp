@@ -1,6 +1,7 @@
 #include <doctest/doctest.h>
 
-#include "imaging/stages/problem_run.hpp"
+#include "imaging/sources/image_source.hpp"
+#include "imaging/stages/image_run.hpp"
 #include "mesh/triangulation.hpp"
 #include "support/denoising.hpp"
 
@@ -8,20 +9,31 @@ namespace tvdenoise::test {
 namespace {
 
 /// In the strips of the least budget that is accepted, with room for the mesh.
-Result solve_in_strips(const cv::Mat& image, Options options, int& strip_rows) {
-  options.keep_mesh = true;
-  const imaging::ImageProblem problem = imaging::pose_problems(image, options).front();
+Result solve_in_strips(const cv::Mat& image, const Options& options, int& strip_rows) {
   Result result{cv::Mat(image.size(), image.type(), cv::Scalar::all(NAN)), {}};
-  imaging::ProblemRun run(problem, options, result.image, true);
-  imaging::StripPlan plan;
+  const imaging::Problem problem = imaging::pose_problems(image, result.image, options).front();
+  const imaging::Parameters& parameters = problem.resolved.parameters;
+  imaging::KeptPictures kept;
+  kept.mesh.emplace(image.size(), parameters.model);
+  if (options.keep_edges) kept.edges.create(image.size(), CV_8U);
+  for (int c = 0; c < image.channels() && parameters.trend > 0; ++c)
+    kept.trend.emplace_back(image.size(), CV_32F);
+  std::deque<imaging::Flow> flows;
+  imaging::Flow& flow = flows.emplace_back(problem, options, std::move(kept));
+  const auto plan_for = [&](std::size_t bytes) {
+    return imaging::plan_strips(parameters.grid, image.channels(), {flow.pipeline.needs()}, {{bytes, 0}});
+  };
   try {
-    plan = run.plan(imaging::MemoryBudget{1, 0});
+    strip_rows = plan_for(1).slices;
   } catch (const MemoryBudgetTooSmall& error) {
-    plan.rows = run.plan(imaging::MemoryBudget{error.needed(), 0}).rows;
+    strip_rows = plan_for(error.needed()).slices;
   }
-  REQUIRE(3 * plan.rows < image.rows);
-  strip_rows = plan.rows;
-  result.summary = run.run(plan, {});
+  REQUIRE(3 * strip_rows < image.rows);
+  imaging::Pipeline::run(std::array{&flow.pipeline}, image.rows, {strip_rows}, {});
+  result.summary = imaging::summary_of(flows);
+  result.summary.edges = flow.kept.edges;
+  const imaging::ImagePlanes& planes = dynamic_cast<imaging::ImageSource&>(flow.source).planes();
+  result.summary.mesh = std::move(*flow.kept.mesh).finish(planes, parameters.intensity, flow.kept.trend);
   return result;
 }
 

@@ -33,7 +33,7 @@ inline imaging::PatchProblem striped_problem(cv::Size size, int channels = 1, do
 }
 
 inline imaging::Planes filter_whole(const imaging::PatchProblem& problem) {
-  return imaging::filter_patches(problem, {{}, imaging::patches::size_of(problem.noisy.front())});
+  return imaging::PatchFilter(imaging::grid_of(problem.noisy.front())).advance(problem, 0);
 }
 
 }  // namespace tvdenoise::test

@@ -3,93 +3,111 @@
 #include <algorithm>
 #include <cmath>
 
-#include "runtime/instruction_set.hpp"
-#include "runtime/parallel.hpp"
-#include "runtime/plane.hpp"
+#include "imaging/planes/blur.hpp"
 #include "solvers/splitting/model.hpp"
 
 namespace tvdenoise::imaging {
 namespace {
 
+/// A star or a thin line has no gradient on its crest, and would lose height there if curvature did not
+/// count.
+constexpr float kBendShare = 0.125F;
 /// Noise that varies or is correlated is known less well at each pixel and has heavier tails. What the pilot
 /// keeps of it would pass for edges.
 constexpr double kMarginIfVarying = 1.2;
+/// In three dimensions a narrow Gaussian already leaves under a fifth of the noise, so it serves as the
+/// pilot.
+constexpr double kVolumePilotWidth = 1;
 
-/// Adds `factor` times the squared gradient of a pilot estimate to `sums`.
-void add_squared_slopes(const cv::Mat& pilot, double factor, cv::Mat& sums) {
-  const int last = pilot.cols - 1;
-  runtime::parallel_rows(pilot.rows, pilot.cols, [&](int begin, int end) {
-    for (int y = begin; y < end; ++y) {
-      const auto add = [above = pilot.ptr<float>(std::max(y - 1, 0)), row = pilot.ptr<float>(y),
-                        below = pilot.ptr<float>(std::min(y + 1, pilot.rows - 1)), sum = sums.ptr<float>(y),
-                        scale = static_cast<float>(factor / 4)](int left, int x, int right) {
-        const float across = row[right] - row[left];
-        const float down = below[x] - above[x];
-        const float bend_across = row[right] - 2 * row[x] + row[left];
-        const float bend_down = below[x] - 2 * row[x] + above[x];
-        sum[x] += scale * (across * across + down * down +
-                           kBendShare * (bend_across * bend_across + bend_down * bend_down));
+/// Adds the squared gradient of a pilot estimate, in units of sigma, to `sums`.
+void add_squared_slopes(const cv::Mat& pilot, double sigma, const Spacing& spacing, const cv::Mat& sums) {
+  const int last = size_of(pilot)[2] - 1;
+  // The cap keeps the squares finite in single precision.
+  const auto scale = [&](int axis) {
+    return static_cast<float>(std::min(std::pow(2 * spacing[axis] * sigma, -2), 1e24));
+  };
+  for_each_row(sums, [&, by_plane = scale(0), by_row = scale(1), by_column = scale(2)](const Zyx& at) {
+    const auto add = [=, row = sample_at(pilot, at), sum = sample_at(sums, at),
+                      front = row_near(pilot, at, -1, 0), back = row_near(pilot, at, 1, 0),
+                      above = row_near(pilot, at, 0, -1),
+                      below = row_near(pilot, at, 0, 1)](int left, int x, int right) {
+      const auto squared = [here = row[x]](float before, float after) {
+        const float bend = before - 2 * here + after;
+        return (after - before) * (after - before) + kBendShare * bend * bend;
       };
-      add(0, 0, std::min(1, last));
-      for (int x = 1; x < last; ++x) add(x - 1, x, x + 1);
-      if (last > 0) add(last - 1, last, last);
-    }
+      sum[x] += by_plane * squared(front[x], back[x]) + by_row * squared(above[x], below[x]) +
+                by_column * squared(row[left], row[right]);
+    };
+    add(0, 0, std::min(1, last));
+#pragma omp simd
+    for (int x = 1; x < last; ++x) add(x - 1, x, x + 1);
+    if (last > 0) add(last - 1, last, last);
   });
 }
 
 }  // namespace
 
-cv::Mat edge_weights(const Planes& planes, const NoiseLevels& noise, double edge_weight,
-                     const cv::Mat& relative) {
-  cv::Mat weights = runtime::make_plane(planes.front().size());
-  if (noise.luma <= 0 || edge_weight <= 0) {
-    if (relative.empty()) return weights = 1;
-    relative.copyTo(weights);
-    return weights;
+int edge_weight_reach(const Grid& grid) {
+  return 1 + (grid.axes == 2 ? kPilotReach : blur_reach(kVolumePilotWidth, grid));
+}
+
+cv::Mat edge_slopes(const Planes& planes, const NoiseLevels& noise, const cv::Mat& relative,
+                    const Spacing& spacing) {
+  cv::Mat slopes = zeros_like(planes.front());
+  if (noise.luma <= 0) return slopes;
+  const bool plain = relative.empty() && noise.luma_shape == kWhiteNoise;
+  for (std::size_t c = 0; c < planes.size(); ++c) {
+    // Chroma that is quieter than luma is usually blocky, so it never counts for more.
+    const double sigma = c == 0 ? noise.luma : std::max(noise.chroma, noise.luma);
+    const auto pilot = [&] {
+      if (planes[c].dims == 3) return blurred(planes[c], kVolumePilotWidth, spacing);
+      if (c > 0) return pilot_estimate(planes[c], sigma, relative);
+      return pilot_estimate(planes[c], (plain ? 1 : kMarginIfVarying) * sigma, relative, noise.luma_shape);
+    };
+    add_squared_slopes(pilot(), sigma, spacing, slopes);
   }
-  weights = 0;
-  add_squared_slopes(
-      pilot_estimate(
-          planes.front(),
-          (relative.empty() && noise.luma_shape == kWhiteNoise ? 1 : kMarginIfVarying) * noise.luma, relative,
-          noise.luma_shape),
-      1, weights);
-  // Chroma that is quieter than luma is usually blocky, so it never counts for more.
-  const double chroma_sigma = std::max(noise.chroma, noise.luma);
-  for (std::size_t c = 1; c < planes.size(); ++c) {
-    add_squared_slopes(pilot_estimate(planes[c], chroma_sigma, relative),
-                       std::pow(noise.luma / chroma_sigma, 2), weights);
-  }
-  // The cap keeps the weights positive in single precision.
-  const auto scale = static_cast<float>(std::min(edge_weight / noise.luma, 1e12));
-  runtime::parallel_rows(weights.rows, weights.cols, [&](int begin, int end) {
-    for (int y = begin; y < end; ++y) {
-      runtime::vectorised([scale, weight = weights.ptr<float>(y), columns = weights.cols,
-                           level = relative.empty() ? nullptr : relative.ptr<float>(y)] {
-        if (level == nullptr) {
+  for_each_row(slopes, [&, columns = size_of(slopes)[2]](const Zyx& at) {
+    float* slope = sample_at(slopes, at);
 #pragma omp simd
-          for (int x = 0; x < columns; ++x) weight[x] = 1 / (1 + scale * std::sqrt(weight[x]));
-        } else {
+    for (int x = 0; x < columns; ++x) slope[x] = std::sqrt(slope[x]);
+  });
+  return slopes;
+}
+
+void weights_from_slopes(const cv::Mat& slopes, double edge_weight, const cv::Mat& relative,
+                         const cv::Mat& weights) {
+  // The certificate divides by the squares of the weights.
+  constexpr float kLeastWeight = 1e-6F;
+  const int columns = size_of(slopes)[2];
+  const std::vector<float> ones(columns, 1.0F);
+  for_each_row(weights, [&, scale = static_cast<float>(edge_weight)](const Zyx& at) {
+    const float* slope = sample_at(slopes, at);
+    const float* level = relative.empty() ? ones.data() : sample_at(relative, at);
+    float* weight = sample_at(weights, at);
 #pragma omp simd
-          for (int x = 0; x < columns; ++x)
-            weight[x] = level[x] * level[x] / (level[x] + scale * std::sqrt(weight[x]));
-        }
-      });
+    for (int x = 0; x < columns; ++x) {
+      const float exact = level[x] * level[x] / (level[x] + scale * slope[x]);
+      weight[x] = exact > kLeastWeight ? exact : kLeastWeight;
     }
   });
+}
+
+cv::Mat edge_weights(const Planes& planes, const NoiseLevels& noise, double edge_weight,
+                     const cv::Mat& relative, const Spacing& spacing) {
+  cv::Mat weights = edge_slopes(planes, edge_weight > 0 ? noise : NoiseLevels{}, relative, spacing);
+  weights_from_slopes(weights, edge_weight, relative, weights);
   return weights;
 }
 
-void cut_off_holes(const cv::Mat& holes, cv::Mat& weights) {
-  const cv::Mat_<std::uint8_t> missing = holes;
-  runtime::parallel_rows(holes.rows, holes.cols, [&](int begin, int end) {
-    for (int y = begin; y < end; ++y) {
-      for (int x = 0; x < holes.cols; ++x) {
-        if (missing(y, x) != 0 && missing(std::max(y - 1, 0), x) != 0 &&
-            missing(std::min(y + 1, holes.rows - 1), x) != 0 && missing(y, std::max(x - 1, 0)) != 0 &&
-            missing(y, std::min(x + 1, holes.cols - 1)) != 0)
-          weights.at<float>(y, x) = solvers::kCuttingWeight;
-      }
+void cut_off_holes(const cv::Mat& holes, const cv::Mat& weights) {
+  const int last = size_of(holes)[2] - 1;
+  for_each_row(holes, [&](const Zyx& at) {
+    const auto row = [&](int dz, int dy) { return row_near<std::uint8_t>(holes, at, dz, dy); };
+    const std::array rows{row(0, 0), row(-1, 0), row(1, 0), row(0, -1), row(0, 1)};
+    for (int x = 0; x <= last; ++x) {
+      if (rows[0][x] != 0 && std::min({rows[0][std::max(x - 1, 0)], rows[0][std::min(x + 1, last)],
+                                       rows[1][x], rows[2][x], rows[3][x], rows[4][x]}) != 0)
+        sample_at(weights, at)[x] = solvers::kCuttingWeight;
     }
   });
 }

@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "runtime/parallel.hpp"
-#include "runtime/plane.hpp"
 
 namespace tvdenoise::imaging::patches {
 namespace {
@@ -24,7 +23,7 @@ constexpr float kTvWeight = 3;
 constexpr float kTvShareInColour = 2.5F;
 
 /// Those on the image's grid, and those that touch the input's two ends.
-std::vector<int> references_along(int axis, const PassInput& input, const PatchBox& box) {
+std::vector<int> references_along(int axis, const PassInput& input, const Box& box) {
   const Pass& pass = input.pass;
   const int spacing = std::min(pass.spacing, pass.patch()[axis]);
   const int last = size_of(input.estimate.front())[axis] - pass.patch()[axis];
@@ -46,13 +45,6 @@ std::vector<std::span<const int>> split_evenly(std::span<const int> references, 
   return runs;
 }
 
-cv::Mat zeros_like(const cv::Mat& samples) {
-  const Zyx size = size_of(samples);
-  cv::Mat zeros = runtime::make_plane({size[2], size[0] * size[1]});
-  runtime::parallel_rows(zeros.rows, zeros.cols, [&](int begin, int end) { zeros.rowRange(begin, end) = 0; });
-  return samples.dims == 3 ? zeros.reshape(1, 3, size.data()) : zeros;
-}
-
 }  // namespace
 
 PassSums::PassSums(const Planes& like) {
@@ -62,7 +54,7 @@ PassSums::PassSums(const Planes& like) {
   }
 }
 
-void PassSums::add_groups(const PassInput& input, const PatchBox& box,
+void PassSums::add_groups(const PassInput& input, const Box& box,
                           const std::function<void(double)>& progress) {
   if (!input.pass.fits(size_of(sums.front()))) return;
   std::array<std::vector<int>, 3> references;
@@ -90,7 +82,7 @@ void PassSums::add_groups(const PassInput& input, const PatchBox& box,
   }
 }
 
-Planes PassSums::average(const PassInput& input, const PatchBox& box) && {
+Planes PassSums::average(const PassInput& input, const Box& box) && {
   const Zyx size = box.size();
   const Pass& pass = input.pass;
   const float patch_share = 1 - pass.tv_share * (sums.size() > 1 ? kTvShareInColour : 1);

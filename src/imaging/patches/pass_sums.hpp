@@ -17,10 +17,10 @@ struct PassSums {
 
   /// Adds the groups of the references that start in `box`, if the pass fits. Runs on the current team, and
   /// calls `progress` on this thread with the share that is done.
-  void add_groups(const PassInput& input, const PatchBox& box, const std::function<void(double)>& progress);
+  void add_groups(const PassInput& input, const Box& box, const std::function<void(double)>& progress);
 
   /// The next estimate, in place of the sums. It is set only within `box`, which must have all its groups.
-  Planes average(const PassInput& input, const PatchBox& box) &&;
+  Planes average(const PassInput& input, const Box& box) &&;
 };
 
 /// The most memory that add_groups takes for tiles of squares, with any number of threads.

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "imaging/patches/kernels.hpp"
-#include "imaging/patches/sample_boxes.hpp"
+#include "imaging/planes/field.hpp"
 
 namespace tvdenoise::imaging::patches {
 

@@ -1,74 +1,80 @@
 #include "imaging/patches/patch_filter.hpp"
 
 #include <algorithm>
-#include <span>
+#include <numeric>
 #include <utility>
 
-#include "imaging/patches/pass_sums.hpp"
-
 namespace tvdenoise::imaging {
-namespace {
 
 using patches::Pass;
 
-/// A volume that is too thin for groups of cubes is filtered plane by plane.
-std::span<const Pass> passes_for(const Zyx& size) {
+PatchFilter::PatchFilter(const Grid& grid) : grid_(grid) {
+  // A volume that is too thin for groups of cubes is filtered plane by plane.
   const bool cubes =
-      std::ranges::all_of(patches::cube_passes(), [&](const Pass& pass) { return pass.fits(size); });
-  return cubes ? patches::cube_passes() : patches::square_passes();
+      std::ranges::all_of(patches::cube_passes(), [&](const Pass& pass) { return pass.fits(grid.size); });
+  for (const Pass& pass : cubes ? patches::cube_passes() : patches::square_passes())
+    passes_.push_back({&pass});
 }
 
-/// The samples that these passes read to give `box`.
-PatchBox input_of_passes(std::span<const Pass> passes, PatchBox box, const Zyx& size) {
-  for (const Pass& pass : passes) {
-    for (int axis = 0; axis < 3; ++axis) {
-      box.begin[axis] = std::max(0, box.begin[axis] - pass.reach(axis));
-      box.end[axis] = std::min(size[axis], box.end[axis] + pass.reach(axis));
-    }
-  }
-  return box;
-}
-
-/// Where the references lie whose groups can cover a sample of `box`.
-PatchBox references_covering(const Pass& pass, PatchBox box) {
-  for (int axis = 0; axis < 3; ++axis) {
-    box.begin[axis] -= pass.radius[axis] + pass.patch()[axis] - 1;
-    box.end[axis] += pass.radius[axis];
-  }
-  return box;
-}
-
-}  // namespace
-
-int patch_reach(int dimensions) {
+int PatchFilter::reach() const {
   int reach = 0;
-  for (const Pass& pass : dimensions == 3 ? patches::cube_passes() : patches::square_passes()) {
-    reach += std::max({pass.reach(0), pass.reach(1), pass.reach(2)});
-  }
+  for (const PassState& state : passes_) reach += state.pass->reach(grid_.first_axis());
   return reach;
 }
 
-std::size_t patch_bytes_per_sample(int channels) {
-  // An estimate, and the sums and weights of the next.
-  return 3 * sizeof(float) * channels;
+int PatchFilter::period() const {
+  int period = 1;
+  for (const PassState& state : passes_) period = std::lcm(period, state.pass->spacing);
+  return period;
 }
 
-Planes filter_patches(const PatchProblem& problem, const PatchBox& wanted,
-                      const std::function<void(double)>& progress) {
-  const Zyx size = patches::size_of(problem.noisy.front());
-  const std::span<const Pass> passes = passes_for(size);
-  Planes estimate = problem.guide;
-  for (std::size_t k = 0; k < passes.size(); ++k) {
-    const PatchBox needed = input_of_passes(passes.subspan(k + 1), wanted, size);
-    const patches::PassInput input(passes[k], problem, estimate);
-    patches::PassSums sums(estimate);
-    sums.add_groups(input, references_covering(passes[k], needed), [&](double done) {
-      if (progress) progress((static_cast<double>(k) + done) / static_cast<double>(passes.size()));
-    });
-    estimate = std::move(sums).average(input, needed);
+Planes PatchFilter::advance_pass(PassState& state, const PatchProblem& problem, const Planes& estimate,
+                                 const std::function<void(double)>& progress) const {
+  const int axis = grid_.first_axis();
+  const int given = estimate.front().size[0];
+  Box own{{}, size_of(estimate.front())};
+  if (state.top + given < grid_.slices()) own.end[axis] -= state.pass->reach(axis);
+  // With the references up to the search's radius further on, these slices have all their groups.
+  Box references = own;
+  references.end[axis] += state.pass->radius[axis];
+  if (state.top > 0) references.begin[axis] += state.pass->radius[axis];
+
+  const patches::PassInput input(*state.pass, problem, estimate);
+  patches::PassSums sums(estimate);
+  for (const auto member : {&patches::PassSums::sums, &patches::PassSums::weights}) {
+    for (std::size_t c = 0; c < (state.carried.*member).size(); ++c) {
+      const cv::Mat& carried = (state.carried.*member)[c];
+      carried.copyTo(slices_of((sums.*member)[c], 0, carried.size[0]));
+    }
   }
-  for (cv::Mat& channel : estimate) channel = patches::part_of(channel, wanted);
-  return estimate;
+  sums.add_groups(input, references, progress);
+  for (const auto member : {&patches::PassSums::sums, &patches::PassSums::weights}) {
+    state.carried.*member = own.end[axis] < given ? slices_of(sums.*member, own.end[axis], given) : Planes();
+    for (cv::Mat& carried : state.carried.*member) carried = copy_of(carried);
+  }
+  state.top += own.end[axis];
+  return slices_of(std::move(sums).average(input, own), 0, own.end[axis]);
+}
+
+Planes PatchFilter::advance(const PatchProblem& part, int first,
+                            const std::function<void(double)>& progress) {
+  int end = first + part.noisy.front().size[0];
+  for (std::size_t k = 0; k < passes_.size(); ++k) {
+    PassState& state = passes_[k];
+    PatchProblem problem = part;
+    for (Planes* planes : {&problem.noisy, &problem.guide, &problem.noise_factor})
+      *planes = slices_of(*planes, state.top - first, end - first);
+    problem.origin[grid_.first_axis()] += state.top;
+    const Planes estimate = k == 0 ? problem.guide : passes_[k - 1].result.slices(state.top, end);
+    state.result.append(advance_pass(state, problem, estimate, [&](double done) {
+      if (progress) progress((static_cast<double>(k) + done) / static_cast<double>(passes_.size()));
+    }));
+    if (k > 0) passes_[k - 1].result.forget_above(state.top);
+    end = state.top;
+  }
+  Planes finished = passes_.back().result.slices(first, end);
+  passes_.back().result.forget_above(end);
+  return finished;
 }
 
 }  // namespace tvdenoise::imaging

@@ -39,7 +39,7 @@ PatchNoise::PatchNoise(const PatchProblem& problem, int channel, const Pass& pas
              static_cast<float>(std::pow(problem.strength * noise.sigma * peak, 2));
   if (std::ranges::min(noise.shape) == peak) return;
   // The spectrum is that of a plane: the noise of different planes is taken to be independent.
-  PatchBox{{}, patch}.for_each_row([&](const Zyx& row) {
+  Box{{}, patch}.for_each_row([&](const Zyx& row) {
     for (int x = 0; x < patch[2]; ++x) {
       const double amplitude =
           amplitude_at(noise.shape, std::hypot(row[1], x) * kNoiseBlockSide / patch[2]) / peak;

@@ -3,8 +3,7 @@
 #include <vector>
 
 #include "imaging/noise/noise_estimate.hpp"
-#include "imaging/patches/sample_boxes.hpp"
-#include "imaging/planes/plane_source.hpp"
+#include "imaging/planes/field.hpp"
 
 namespace tvdenoise::imaging {
 

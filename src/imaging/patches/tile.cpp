@@ -17,7 +17,7 @@ PassInput::PassInput(const Pass& to_run, const PatchProblem& to_filter, const Pl
   for (int x = 0; x < patch[2]; ++x) {
     taper.push_back(static_cast<float>(std::sqrt(std::sin(std::numbers::pi * (x + 0.5) / patch[2]))));
   }
-  PatchBox{{}, patch}.for_each_row([&](const Zyx& row) {
+  Box{{}, patch}.for_each_row([&](const Zyx& row) {
     for (const float along : taper)
       window.push_back((patch[0] > 1 ? taper[row[0]] : 1) * taper[row[1]] * along);
   });

@@ -49,7 +49,7 @@ class Tile {
   void filter_groups(const PassInput& input, const References& references,
                      const std::vector<Channel>& channels) const;
 
-  PatchBox box_;  // all that the groups can cover
+  Box box_;  // all that the groups can cover
   TileLayout layout_{};
   std::vector<Samples> sums_;
   std::vector<Samples> weights_;

@@ -4,18 +4,14 @@
 #include <opencv2/core.hpp>
 #include <vector>
 
-#include "runtime/instruction_set.hpp"
-#include "runtime/parallel.hpp"
-#include "runtime/plane.hpp"
-
 namespace tvdenoise::imaging {
 namespace {
 
 /// From the centre outwards.
-std::vector<float> gaussian_taps(double width, double total) {
+std::vector<float> gaussian_taps(double width, double total = 1) {
   std::vector<float> taps(blur_reach(width) + 1);
-  double sum = -1;
-  for (std::size_t k = 0; k < taps.size(); ++k) {
+  double sum = taps[0] = 1;
+  for (std::size_t k = 1; k < taps.size(); ++k) {
     taps[k] = static_cast<float>(std::exp(-0.5 * std::pow(static_cast<double>(k) / width, 2)));
     sum += 2 * taps[k];
   }
@@ -26,43 +22,65 @@ std::vector<float> gaussian_taps(double width, double total) {
 /// `line(k)` is the line at the offset k.
 template <class Line>
 void sum_symmetric_taps(const std::vector<float>& taps, Line line, int length, float* sums) {
-  runtime::vectorised([&] {
-    const float* centre = line(0);
-    const float middle = taps[0];
+  const float* centre = line(0);
+  const float middle = taps[0];
 #pragma omp simd
-    for (int x = 0; x < length; ++x) sums[x] = middle * centre[x];
-    for (int k = 1; k < std::ssize(taps); ++k) {
-      const float* before = line(-k);
-      const float* after = line(k);
-      const float tap = taps[k];
+  for (int x = 0; x < length; ++x) sums[x] = middle * centre[x];
+  for (int k = 1; k < std::ssize(taps); ++k) {
+    const float* before = line(-k);
+    const float* after = line(k);
+    const float tap = taps[k];
 #pragma omp simd
-      for (int x = 0; x < length; ++x) sums[x] += tap * (before[x] + after[x]);
-    }
-  });
+    for (int x = 0; x < length; ++x) sums[x] += tap * (before[x] + after[x]);
+  }
 }
 
 int mirrored_index(int index, int length) {
   return index >= 0 && index < length ? index : cv::borderInterpolate(index, length, cv::BORDER_REFLECT);
 }
 
-}  // namespace
-
-cv::Mat blurred(const cv::Mat& plane, double width, double factor) {
-  const std::vector<float> taps = gaussian_taps(width, std::sqrt(factor));
-  const int reach = blur_reach(width);
-  cv::Mat result = runtime::make_plane(plane.size());
-  runtime::parallel_rows(plane.rows, plane.cols, [&](int begin, int end) {
+/// The rows from `top` on of a plane.
+void blur_plane(const cv::Mat& plane, const std::vector<float>& down, const std::vector<float>& across,
+                int top, const cv::Mat& result) {
+  const int reach = static_cast<int>(across.size()) - 1;
+  runtime::parallel_rows(result.rows, plane.cols, [&](int begin, int end) {
     std::vector<float> padded(plane.cols + 2 * reach);
     float* line = padded.data() + reach;
-    for (int y = begin; y < end; ++y) {
-      sum_symmetric_taps(
-          taps, [&](int k) { return plane.ptr<float>(mirrored_index(y + k, plane.rows)); }, plane.cols, line);
-      for (int k = 1; k <= reach; ++k) {
-        for (const int x : {-k, plane.cols - 1 + k}) line[x] = line[mirrored_index(x, plane.cols)];
+    runtime::vectorised([&] {
+      for (int y = begin; y < end; ++y) {
+        const auto row = [&](int k) { return plane.ptr<float>(mirrored_index(top + y + k, plane.rows)); };
+        sum_symmetric_taps(down, row, plane.cols, line);
+        for (int k = 1; k <= reach; ++k) {
+          for (const int x : {-k, plane.cols - 1 + k}) line[x] = line[mirrored_index(x, plane.cols)];
+        }
+        const auto shifted = [&](int k) { return line + k; };
+        sum_symmetric_taps(across, shifted, plane.cols, sample_at(result, {0, y, 0}));
       }
-      sum_symmetric_taps(
-          taps, [&](int k) { return line + k; }, plane.cols, result.ptr<float>(y));
-    }
+    });
+  });
+}
+
+}  // namespace
+
+cv::Mat blurred(const cv::Mat& field, double width, const Spacing& spacing, cv::Range slices, double factor) {
+  if (slices == cv::Range::all()) slices = {0, field.size[0]};
+  const std::vector<float> down = gaussian_taps(width / spacing[1]);
+  const std::vector<float> across = gaussian_taps(width / spacing[2], factor);
+  cv::Mat result = make_like(slices_of(field, slices.start, slices.end));
+  if (field.dims == 2) {
+    blur_plane(field, down, across, slices.start, result);
+    return result;
+  }
+  const std::vector<float> deep = gaussian_taps(width / spacing[0]);
+  runtime::parallel_for(slices.size(), [&](int z) {
+    const cv::Mat plane = make_like(plane_of(field, 0));
+    for_each_row(plane, [&](const Zyx& at) {
+      const auto row = [&](int k) {
+        return field.ptr<float>(mirrored_index(slices.start + z + k, field.size[0]), at[1]);
+      };
+      sum_symmetric_taps(deep, row, plane.cols, sample_at(plane, at));
+    });
+    blur_plane(plane, down, across, 0, plane_of(result, z));
   });
   return result;
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <opencv2/core/mat.hpp>
+#include "imaging/planes/field.hpp"
 
 namespace tvdenoise::imaging {
 
@@ -9,8 +9,19 @@ constexpr int blur_reach(double width) {
   return (static_cast<int>(width * 16 / 3) + 1) / 2;
 }
 
-/// `factor` times a CV_32F plane under a Gaussian of standard deviation `width`. The plane is mirrored at its
-/// border, which keeps its total.
-cv::Mat blurred(const cv::Mat& plane, double width, double factor = 1);
+/// In slices.
+inline int blur_reach(double width, const Grid& grid) {
+  return blur_reach(width / grid.spacing[grid.first_axis()]);
+}
+
+/// Some slices of a CV_32F field under a Gaussian of standard deviation `width`, in the units of the spacing.
+/// The field is mirrored at its border, which keeps its total.
+cv::Mat blurred(const cv::Mat& field, double width, const Spacing& spacing = {1, 1, 1},
+                cv::Range slices = cv::Range::all(), double factor = 1);
+
+/// `factor` times that, for a whole image.
+inline cv::Mat blurred(const cv::Mat& plane, double width, double factor) {
+  return blurred(plane, width, {1, 1, 1}, cv::Range::all(), factor);
+}
 
 }  // namespace tvdenoise::imaging

@@ -1,12 +1,8 @@
 #pragma once
 
-#include <opencv2/core/mat.hpp>
-#include <vector>
+#include "imaging/planes/field.hpp"
 
 namespace tvdenoise::imaging {
-
-/// One CV_32F matrix for each channel of a problem: grey, or luma and two chroma in an orthonormal basis.
-using Planes = std::vector<cv::Mat>;
 
 /// The data g of one problem, converted on demand so that a large image is never held whole as floats.
 /// Values are finite and span about 0 to 1 in each of the image's own channels.

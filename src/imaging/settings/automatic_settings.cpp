@@ -6,16 +6,13 @@
 #include <utility>
 #include <vector>
 
-#include "imaging/settings/nudge.hpp"
-#include "imaging/settings/risk_estimate.hpp"
 #include "imaging/settings/rounding.hpp"
 
 namespace tvdenoise::imaging {
 namespace {
 
-constexpr int kCropSide = 40;
 /// With fewer, the risk estimate is noisier than the typical alpha is wrong.
-constexpr std::size_t kFewestRiskCrops = 4;
+constexpr int kFewestRiskSamples = 4000;
 /// Below what floats resolve in data of range 1.
 constexpr double kLeastSigma = 1e-8;
 /// Alpha is sought within a factor of five of the typical one, and the chroma weight within about two.
@@ -47,15 +44,19 @@ constexpr double kUsualEstimates = 8;
 constexpr double kSampledShare = 0.1;
 constexpr double kSampledShareForGuide = 0.025;
 
-std::vector<cv::Rect> sample_crops(const PlaneSource& source, double share) {
+std::vector<Crop> sample_crops(const Grid& grid, const CropReader& read_crops, double share) {
+  constexpr int kCropSide = 40;
+  constexpr Zyx kBox{20, 20, 32};  // a row of 32 fills the solver's vectors
   constexpr double kFewestCrops = 12;
   constexpr double kMostCrops = 96;
-  const cv::Size size = source.size();
-  const double wanted = share * size.width * size.height / (kCropSide * kCropSide);
-  std::vector<cv::Rect> crops =
-      SquareGrid(size, kCropSide, static_cast<int>(std::clamp(wanted, kFewestCrops, kMostCrops))).squares;
-  std::erase_if(crops, [&](cv::Rect crop) { return !is_usable_crop(source, crop); });
-  return crops;
+  if (grid.axes == 3) {
+    return read_crops(
+        {std::min(kBox[0], grid.size[0]), std::min(kBox[1], grid.size[1]), std::min(kBox[2], grid.size[2])},
+        kFewestCrops);
+  }
+  const double wanted = share * grid.samples() / (kCropSide * kCropSide);
+  return read_crops({1, kCropSide, kCropSide},
+                    static_cast<int>(std::clamp(wanted, kFewestCrops, kMostCrops)));
 }
 
 double mean_power(const NoiseShape& shape) {
@@ -93,14 +94,7 @@ Minimum least_risky_factor(int most_steps, double risk_at_one, const std::functi
   return {factor(step), here};
 }
 
-}  // namespace
-
-double typical_fidelity(double edge_weight) {
-  constexpr double kPlainFidelity = 1.5;
-  return kPlainFidelity / std::sqrt(1 + 2 * edge_weight);
-}
-
-ModelChoice typical_model(const NoiseLevels& noise, const Settings& given) {
+ModelChoice typical_model(const Grid& grid, const NoiseLevels& noise, const Settings& given) {
   // A photograph's chroma is smoother than its luma, and noisier chroma needs more still.
   constexpr double kTypicalChromaWeight = 3;
   constexpr double kMostChromaOverLuma = 3;
@@ -114,6 +108,10 @@ ModelChoice typical_model(const NoiseLevels& noise, const Settings& given) {
   constexpr double kFidelityExponent = 0.25;
   choice.alpha = typical_fidelity(choice.edge_weight) / sigma /
                  std::pow(mean_power(noise.luma_shape), kFidelityExponent * (1 - noise.compressed));
+  // A voxel has three gradients where a pixel has two, so it bears a larger alpha; less so if it is long.
+  double gradients = 0;
+  for (int axis = 0; axis < 3; ++axis) gradients += grid.size[axis] > 1 ? 1 / grid.spacing[axis] : 0;
+  if (grid.axes == 3) choice.alpha *= std::max(gradients, 1.0) / 2;
   choice.chroma_weight = given.chroma_weight.value_or(
       kTypicalChromaWeight * std::clamp(noise.chroma / sigma, 1.0, kMostChromaOverLuma));
   choice.trend = given.trend.value_or(to_digits(kTrendIfCompressed * noise.compressed, 1));
@@ -158,29 +156,64 @@ ModelChoice least_risky_model(ModelChoice start, const NoiseLevels& noise, const
   return best;
 }
 
-ModelChoice choose_model(const PlaneSource& source, const ResolvedNoise& noise, const Options& options,
-                         const Settings& given, const Reporter& report) {
-  ModelChoice choice = typical_model(noise.measured, given);
-  const std::vector<cv::Rect> crops =
-      sample_crops(source, options.texture ? kSampledShareForGuide : kSampledShare);
-  if (noise.levels.luma > kLeastSigma && crops.size() >= kFewestRiskCrops) {
+/// In a volume, edge weights keep the contrast of grains and pores, and roughen soft tissue.
+ModelChoice with_best_edge_weight(const ModelChoice& first, const RiskEstimate& estimate,
+                                  const NoiseLevels& noise, Settings given, int channels,
+                                  const std::function<double(const ModelChoice&)>& risk) {
+  ModelChoice best = first;
+  double least = risk(first);
+  // The least is not 0, so that the chosen settings spare outliers as the choice did.
+  for (const double edge_weight : {0.1, 1.0, 6.0}) {
+    ModelChoice trial = first;
+    trial.edge_weight = edge_weight;
+    trial.alpha *= estimate.mean_weight(edge_weight) / estimate.mean_weight(first.edge_weight);
+    const double of_trial = risk(trial);
+    if (of_trial < least) best = trial;
+    least = std::min(least, of_trial);
+  }
+  if (best.edge_weight == first.edge_weight) return best;
+  given.trend = best.trend;
+  given.chroma_weight = best.chroma_weight;
+  return least_risky_model(best, noise, given, channels, risk);
+}
+
+}  // namespace
+
+double typical_fidelity(double edge_weight) {
+  constexpr double kPlainFidelity = 1.5;
+  return kPlainFidelity / std::sqrt(1 + 2 * edge_weight);
+}
+
+ModelChoice choose_model(const Grid& grid, const CropReader& read_crops, const ResolvedNoise& noise,
+                         const Options& options, const Settings& given, const Reporter& report) {
+  ModelChoice best = typical_model(grid, noise.measured, given);
+  if (options.mesh != MeshKind::uniform && noise.levels.luma <= kLeastSigma) return best;
+  const double for_coarse_mesh =
+      options.mesh == MeshKind::uniform
+          ? 0
+          : (1 - processed_share(noise.measured.luma_shape)) * kCoarseMeshFidelity / noise.levels.luma;
+  const std::vector<Crop> crops =
+      noise.levels.luma > kLeastSigma
+          ? sample_crops(grid, read_crops, options.texture ? kSampledShareForGuide : kSampledShare)
+          : std::vector<Crop>();
+  if (!crops.empty()) {
     ResolvedNoise expected = noise;
     expected.measured.chroma *= 1 + kChromaExcessIfProcessed * processed_share(noise.measured.chroma_shape);
-    const RiskEstimate estimate(source, crops, expected, choice.edge_weight);
+    const RiskEstimate estimate(grid, crops, expected);
+    const auto channels = static_cast<int>(crops.front().data.size());
     int estimates = 0;
-    choice =
-        least_risky_model(choice, noise.measured, given, source.channels(), [&](const ModelChoice& trial) {
-          report(++estimates / kUsualEstimates);
-          const auto chroma = static_cast<float>(trial.chroma_weight);
-          return estimate.mean_squared_error({trial.alpha, source.channels(), {1, chroma, chroma}},
-                                             trial.trend);
-        });
+    const auto risk = [&](const ModelChoice& trial) {
+      report(++estimates / kUsualEstimates);
+      return estimate.mean_squared_error(trial);
+    };
+    if (estimate.samples() >= kFewestRiskSamples) {
+      best = least_risky_model(best, noise.measured, given, channels, risk);
+      if (grid.axes == 3 && !given.edge_weight)
+        best = with_best_edge_weight(best, estimate, noise.measured, given, channels, risk);
+    }
   }
-  if (options.mesh != MeshKind::uniform) {
-    choice.alpha += (1 - processed_share(noise.measured.luma_shape)) * kCoarseMeshFidelity /
-                    std::max(noise.levels.luma, kLeastSigma);
-  }
-  return choice;
+  best.alpha += for_coarse_mesh;
+  return best;
 }
 
 }  // namespace tvdenoise::imaging

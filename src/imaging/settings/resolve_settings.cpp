@@ -27,18 +27,6 @@ void set_tolerances(const Options& options, double sigma, Parameters& parameters
 
 }  // namespace
 
-ResolvedSettings resolve_settings(const ImagePlanes& planes, double intensity, const Settings& given,
-                                  const Options& options, const Reporter& report) {
-  Settings settings = given;
-  report(0);
-  ResolvedNoise noise =
-      resolve_noise(planes, {planes.low(), planes.span()}, planes.image_channels(), options, settings);
-  const ModelChoice choice =
-      given.alpha ? ModelChoice{} : choose_model(planes, noise, options, given, report.part(0.3, 1));
-  return complete_settings(std::move(settings), std::move(noise), choice, planes.channels(), intensity,
-                           options);
-}
-
 ResolvedSettings complete_settings(Settings settings, ResolvedNoise noise, const ModelChoice& choice,
                                    int channels, double intensity, const Options& options) {
   const bool automatic = !settings.alpha;

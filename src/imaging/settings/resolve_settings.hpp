@@ -1,9 +1,7 @@
 #pragma once
 
-#include "imaging/planes/image_planes.hpp"
-#include "imaging/planes/reporter.hpp"
+#include "imaging/priors/parameters.hpp"
 #include "imaging/settings/automatic_settings.hpp"
-#include "imaging/settings/parameters.hpp"
 
 namespace tvdenoise::imaging {
 
@@ -16,12 +14,8 @@ struct ResolvedSettings {
   std::string noise_found;
 };
 
-/// Chooses what `given` leaves open. `intensity` is that of 1 in the planes.
-ResolvedSettings resolve_settings(const ImagePlanes& planes, double intensity, const Settings& given,
-                                  const Options& options, const Reporter& report);
-
-/// The second half of that, for images and volumes. `settings` has its noise resolved, and gets the `choice`,
-/// if its alpha is open.
+/// `settings` has its noise resolved, and gets the `choice` if its alpha is open. `intensity` is that of 1 in
+/// the planes.
 ResolvedSettings complete_settings(Settings settings, ResolvedNoise noise, const ModelChoice& choice,
                                    int channels, double intensity, const Options& options);
 

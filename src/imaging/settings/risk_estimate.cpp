@@ -2,95 +2,162 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <opencv2/core.hpp>
 
 #include "imaging/edges/edge_weights.hpp"
 #include "imaging/edges/trend.hpp"
-#include "imaging/settings/nudge.hpp"
-#include "runtime/parallel.hpp"
-#include "runtime/plane.hpp"
-#include "solvers/splitting/pixel/pixel_solver.hpp"
+#include "imaging/priors/prior.hpp"
 
 namespace tvdenoise::imaging {
+namespace {
 
-RiskEstimate::RiskEstimate(const PlaneSource& source, const std::vector<cv::Rect>& crops,
-                           const ResolvedNoise& noise, double edge_weight)
-    : importance_(crops.size(), 1), side_(crops.front().width), sigma_(noise.levels.luma) {
-  const cv::Size size(side_ * static_cast<int>(crops.size()), 2 * side_);
-  for (int c = 0; c < source.channels(); ++c) {
-    data_.push_back(runtime::make_plane(size));
-    trend_.push_back(runtime::make_plane(size));
+/// In units of sigma: a larger one moves the edge weights out of their linear range, and biases alpha.
+constexpr double kNudge = 0.05;
+/// Also in units of sigma. The two halves of a solve err alike, so this can be loose. But at twice this, a
+/// flat sky has not settled, the alpha comes out too low, and faint stars fade.
+constexpr double kRiskTolerance = 0.012;
+/// Of the data's range, for an image that is all but clean; see SweepRule.
+constexpr double kRiskFallback = 1.0 / 255;
+constexpr int kMostRiskSweeps = 200;
+constexpr int kMostVoxelRiskSweeps = 10;
+constexpr int kCropMargin = 4;
+
+/// A random plane with the noise's spectrum, linear between the rings, and kNudge times its level.
+cv::Mat draw_nudge(double sigma, const NoiseShape& shape, cv::Size size, cv::RNG& random) {
+  const int side = 2 * ((std::max(size.width, size.height) + 1) / 2);
+  cv::Mat_<float> nudge(side, side);
+  for (int i = 0; i < side; ++i) {
+    for (int j = 0; j < side; ++j) {
+      const double radius = std::sqrt(i * i + j * j) * kNoiseBlockSide / side;
+      int ring = 1;
+      while (ring + 1 < kRings && ring_radius(ring) < radius) ++ring;
+      const double share = (radius - ring_radius(ring - 1)) / (ring_radius(ring) - ring_radius(ring - 1));
+      // Signs alone spread the estimate less than Gaussian values.
+      const double sign = (random.next() & 0x10000U) != 0 ? 1 : -1;
+      nudge(i, j) = static_cast<float>(sign * kNudge * sigma *
+                                       std::lerp(shape[ring - 1], shape[ring], std::clamp(share, 0.0, 1.0)));
+    }
   }
-  weights_ = runtime::make_plane(size);
-  weights_ = solvers::kCuttingWeight;
+  if (shape != kWhiteNoise) cv::idct(nudge, nudge);
+  return nudge({{}, size});
+}
 
-  const NoiseLevels& actual = noise.measured;
-  const Nudges luma_nudges(actual.luma, actual.luma_shape, side_);
-  const Nudges chroma_nudges(actual.chroma, actual.chroma_shape, side_);
-  runtime::parallel_for(static_cast<int>(crops.size()), [&](int k) {
-    // The trend and the noise model see the crop's surroundings, so that its slopes do not bend at the
-    // border.
-    const cv::Rect region = source.with_margin(crops[k], kTrendReach - kCropMargin);
-    const cv::Rect crop = crops[k] - region.tl();
-    Planes planes;
-    for (const cv::Mat& plane : source.read(region)) planes.push_back(plane.clone());
-    const auto place = [&](cv::Point corner) {
-      cv::Mat relative = noise.model.relative_sigma(planes.front(), region.tl());
-      if (!relative.empty()) relative = relative(crop);
-      Planes cropped;
-      for (std::size_t c = 0; c < planes.size(); ++c) {
-        cropped.push_back(planes[c](crop));
-        cropped.back().copyTo(data_[c]({corner, crop.size()}));
-        smooth_trend(planes[c], 1)(crop).copyTo(trend_[c]({corner, crop.size()}));
-      }
-      const cv::Rect inside(1, 1, side_ - 2, side_ - 2);
-      edge_weights(cropped, noise.levels, edge_weight, relative)(inside).copyTo(weights_(inside + corner));
-      return relative;
-    };
-    cv::Mat relative = place({k * side_, 0});
-    if (!relative.empty()) importance_[k] = 1 / cv::mean(relative)[0];
-    if (!relative.empty() && actual.luma_shape == kWhiteNoise) {
-      // Stein's identity for speckle has sigma(mean) sigma(sample) in place of the variance, and that for
-      // photons nearly so. Without it, the rare high samples that survive would seem to cost nothing.
-      cv::sqrt(relative.mul(noise.model.relative_sigma(planes.front()(crop), crops[k].tl(), true)), relative);
+Planes nudged(const Crop& crop, const NoiseLevels& noise, cv::RNG random) {
+  cv::Mat level = crop.noise.clone();
+  // Stein's identity for speckle has sigma(mean) sigma(sample) in place of the variance, and that for photons
+  // nearly so. Without it, the rare high samples that survive would seem to cost nothing.
+  if (!crop.own_noise.empty() && noise.luma_shape == kWhiteNoise) cv::sqrt(level.mul(crop.own_noise), level);
+  const Grid grid = grid_of(crop.data.front());
+  Planes twin;
+  for (const cv::Mat& channel : crop.data) {
+    const bool luma = twin.empty();
+    cv::Mat& nudge = twin.emplace_back(make_like(channel));
+    for (int z = 0; z < grid.size[0]; ++z) {
+      draw_nudge(luma ? noise.luma : noise.chroma, luma ? noise.luma_shape : noise.chroma_shape, grid.plane(),
+                 random)
+          .copyTo(grid.axes == 3 ? plane_of(nudge, z) : nudge);
     }
-    cv::RNG random(k + 1);
+    if (!level.empty()) cv::multiply(nudge, level, nudge);
+    add_scaled(channel, 1, nudge, nudge);
+  }
+  return twin;
+}
+
+}  // namespace
+
+RiskEstimate::RiskEstimate(const Grid& grid, const std::vector<Crop>& crops, const ResolvedNoise& noise)
+    : crop_size_(size_of(crops.front().data.front())),
+      counted_{{}, crop_size_},
+      importance_(crops.size(), 1) {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (crop_size_[axis] < grid.size[axis])
+      counted_.end[axis] -= counted_.begin[axis] = kCropMargin - (grid.axes - 2);
+  }
+  const auto count = static_cast<int>(crops.size());
+  parameters_.grid = {place(count - 1, true).end, grid.axes, grid.spacing};
+  parameters_.tolerance = kRiskTolerance * noise.levels.luma;
+  parameters_.promised_tolerance = kRiskFallback;
+  parameters_.max_iterations = grid.axes == 2 ? kMostRiskSweeps : kMostVoxelRiskSweeps;
+  slopes_ = make_field(parameters_.grid.size, grid.axes);
+  if (!crops.front().noise.empty()) noise_ = make_like(slopes_);
+  for (std::size_t c = 0; c < crops.front().data.size(); ++c) {
+    data_.push_back(make_like(slopes_));
+    trend_.push_back(make_like(slopes_));
+  }
+  runtime::parallel_for(2 * count, [&](int task) {
+    const int k = task / 2;
+    const Crop& crop = crops[k];
+    const Box box = place(k, task % 2 == 1);
+    const Planes planes = task % 2 == 1 ? nudged(crop, noise.measured, cv::RNG(k + 1)) : crop.data;
     for (std::size_t c = 0; c < planes.size(); ++c) {
-      cv::Mat nudge = (c == 0 ? luma_nudges : chroma_nudges).draw(random);
-      if (!relative.empty()) nudge = nudge.mul(relative);
-      cv::Mat samples = planes[c](crop);
-      samples += nudge;
+      planes[c].copyTo(part_of(data_[c], box));
+      blurred(planes[c], trend_width(grid), grid.spacing).copyTo(part_of(trend_[c], box));
     }
-    place({k * side_, side_});
+    edge_slopes(planes, noise.levels, crop.noise, grid.spacing).copyTo(part_of(slopes_, box));
+    if (crop.noise.empty()) return;
+    crop.noise.copyTo(part_of(noise_, box));
+    if (task % 2 == 0) importance_[k] = 1 / cv::mean(crop.noise)[0];
   });
 }
 
-double RiskEstimate::mean_squared_error(const solvers::Model& model, double trend) const {
-  Planes target = data_;
-  for (std::size_t c = 0; c < data_.size() && trend > 0; ++c) {
-    target[c] = runtime::make_plane(weights_.size());
-    add_trend(data_[c], -trend, trend_[c], target[c]);
+Box RiskEstimate::place(int crop, bool nudged) const {
+  Box box{{0, 0, crop * crop_size_[2]}, {}};
+  const int axis = crop_size_[0] > 1 ? 0 : 1;
+  if (nudged) box.begin[axis] = crop_size_[axis];
+  for (int k = 0; k < 3; ++k) box.end[k] = box.begin[k] + crop_size_[k];
+  return box;
+}
+
+double RiskEstimate::samples() const {
+  return Grid{counted_.size()}.samples() * static_cast<double>(importance_.size());
+}
+
+cv::Mat RiskEstimate::weights(double edge_weight) const {
+  cv::Mat all = make_like(slopes_);
+  weights_from_slopes(slopes_, edge_weight, noise_, all);
+  return all;
+}
+
+double RiskEstimate::mean_weight(double edge_weight) const {
+  return cv::mean(weights(edge_weight))[0];
+}
+
+double RiskEstimate::mean_squared_error(const ModelChoice& choice) const {
+  const auto channels = static_cast<int>(data_.size());
+  PriorInput input{data_, weights(choice.edge_weight)};
+  const int first = crop_size_[0] > 1 ? 0 : 1;
+  slices_of(input.weights, crop_size_[first] - 1, crop_size_[first] + 1) = solvers::kCuttingWeight;
+  for (int x = crop_size_[2]; x < parameters_.grid.size[2]; x += crop_size_[2]) {
+    const Zyx& size = parameters_.grid.size;
+    part_of(input.weights, {{0, 0, x - 1}, {size[0], size[1], x + 1}}) = solvers::kCuttingWeight;
   }
-  solvers::PixelSolver solver(target, weights_, model);
-  solver.solve({kRiskTolerance * sigma_, kMostRiskSweeps, {}, kRiskFallback});
-  Planes result = solver.pixel_means(weights_.rows);
+  for (int c = 0; c < channels && choice.trend > 0; ++c)
+    add_scaled(data_[c], -choice.trend, trend_[c], input.data[c] = make_like(data_[c]));
+  Parameters parameters = parameters_;
+  const auto chroma = static_cast<float>(choice.chroma_weight);
+  parameters.model = {choice.alpha, channels, {1, chroma, chroma}};
+  const Planes result = make_rof_prior(parameters)->denoise(input, {});
+
   double sum = 0;
-  double count = 0;
-  for (std::size_t c = 0; c < data_.size(); ++c) {
-    if (trend > 0) add_trend(result[c], trend, trend_[c], result[c]);
-    for (int y = kCropMargin; y < side_ - kCropMargin; ++y) {
-      const auto* g = data_[c].ptr<float>(y);
-      const auto* u = result[c].ptr<float>(y);
-      const auto* nudged_g = data_[c].ptr<float>(y + side_);
-      const auto* nudged_u = result[c].ptr<float>(y + side_);
-      for (int k = 0; k < std::ssize(importance_); ++k) {
-        const int x = k * side_ + kCropMargin;
-        sum += importance_[k] * stein_sum(g + x, u + x, nudged_g + x, nudged_u + x, side_ - 2 * kCropMargin);
-        count += importance_[k] * (side_ - 2 * kCropMargin);
-      }
+  for (int c = 0; c < channels; ++c) {
+    if (choice.trend > 0) add_scaled(result[c], choice.trend, trend_[c], result[c]);
+    for (int k = 0; k < std::ssize(importance_); ++k) {
+      const cv::Mat g = part_of(data_[c], place(k, false)), nudged_g = part_of(data_[c], place(k, true));
+      const cv::Mat u = part_of(result[c], place(k, false)), nudged_u = part_of(result[c], place(k, true));
+      counted_.for_each_row([&](const Zyx& at) {
+        for (int x = 0; x < counted_.size()[2]; ++x) {
+          const double removed = sample_at(g, at)[x] - sample_at(u, at)[x];
+          const double nudge = (sample_at(nudged_g, at)[x] - sample_at(g, at)[x]) * (1 / kNudge);
+          const double response = (sample_at(nudged_u, at)[x] - sample_at(u, at)[x]) * (1 / kNudge);
+          sum += importance_[k] * (removed * removed + 2 * nudge * response - nudge * nudge);
+        }
+      });
     }
   }
-  return sum / count;
+  const double mean_importance =
+      std::accumulate(importance_.begin(), importance_.end(), 0.0) / static_cast<double>(importance_.size());
+  return sum / (mean_importance * samples() * channels);
 }
 
 }  // namespace tvdenoise::imaging

@@ -1,13 +1,10 @@
 #include "imaging/stages/image_run.hpp"
 
-#include <deque>
-#include <numeric>
 #include <opencv2/core.hpp>
 
 #include "imaging/planes/impulses.hpp"
 #include "imaging/planes/mosaic.hpp"
-#include "imaging/stages/problem_run.hpp"
-#include "imaging/stages/summaries.hpp"
+#include "imaging/sources/image_source.hpp"
 
 namespace tvdenoise::imaging {
 namespace {
@@ -39,41 +36,60 @@ std::optional<MemoryBudget> memory_budget(const cv::Mat& image, const cv::Mat& o
   return MemoryBudget{*options.max_memory, image.total() * per_pixel + map};
 }
 
-/// Each channel gets its problem's map, and opacity none.
-cv::Mat merged_noise_maps(const std::vector<ImageProblem>& problems, const std::vector<Summary>& parts,
-                          int channels) {
-  const cv::Mat& first = parts.front().noise_map;
-  if (first.empty() || channels == 1) return first;
-  cv::Mat all = cv::Mat::zeros(first.size(), CV_32FC(channels));
-  for (std::size_t i = 0; i < parts.size(); ++i) {
-    for (const int channel : problems[i].planes.image_channels())
-      cv::insertChannel(parts[i].noise_map, all, channel);
-  }
-  return all;
+/// Only the first problem keeps its edges and its mesh.
+KeptPictures pictures_to_keep(const Parameters& parameters, const Options& options, bool first) {
+  const cv::Size size = parameters.grid.plane();
+  KeptPictures kept;
+  if (first && options.keep_edges) kept.edges.create(size, CV_8U);
+  if (first && options.keep_mesh) kept.mesh.emplace(size, parameters.model);
+  if (options.keep_noise) kept.noise = cv::Mat(size, CV_32F, cv::Scalar(1));
+  for (int c = 0; c < parameters.model.channels && kept.mesh && parameters.trend > 0; ++c)
+    kept.trend.emplace_back(size, CV_32F);
+  return kept;
 }
 
+/// Each channel gets its problem's noise, and opacity none.
+void hand_over_pictures(Flow& flow, int channels, Summary& summary) {
+  KeptPictures kept = std::move(flow.kept);
+  if (!kept.edges.empty()) summary.edges = kept.edges;
+  if (kept.mesh) {
+    const ImagePlanes& planes = static_cast<const ImageSource&>(flow.source).planes();
+    summary.mesh = std::move(*kept.mesh).finish(planes, flow.parameters.intensity, kept.trend);
+  }
+  if (kept.noise.empty()) return;
+  kept.noise *= flow.parameters.noise.luma * flow.source.scale.span;
+  if (summary.noise_map.empty()) summary.noise_map = cv::Mat::zeros(kept.noise.size(), CV_32FC(channels));
+  for (const int channel : flow.source.channels) cv::insertChannel(kept.noise, summary.noise_map, channel);
+}
+
+/// One after the other, so that their memory does not add up.
 Summary solve_problems(const cv::Mat& image, cv::Mat& output, const Options& options,
                        const Reporter& report) {
-  const std::vector<ImageProblem> problems = pose_problems(image, options, report.part(0, kChoosingShare));
-  std::deque<ProblemRun> runs;
+  const std::vector<Problem> problems = pose_problems(image, output, options, report.part(0, kChoosingShare));
+  std::deque<Flow> flows;
   std::vector<StripPlan> plans;
-  for (const ImageProblem& problem : problems) {
-    runs.emplace_back(problem, options, output, runs.empty());
-    plans.push_back(runs.back().plan(memory_budget(image, output, options)));
+  std::size_t needed = 0;
+  for (const Problem& problem : problems) {
+    const Flow& flow = flows.emplace_back(
+        problem, options, pictures_to_keep(problem.resolved.parameters, options, flows.empty()));
+    try {
+      plans.push_back(plan_strips(flow.parameters.grid, flow.source.count(), {flow.pipeline.needs()},
+                                  memory_budget(image, output, options)));
+    } catch (const MemoryBudgetTooSmall& refusal) {
+      needed = std::max(needed, refusal.needed());
+    }
   }
+  if (needed > 0)
+    throw too_small_a_budget(static_cast<double>(*options.max_memory), static_cast<double>(needed));
 
   if (options.opacity_channel) copy_channel(image, *options.opacity_channel, output);
-  std::vector<Summary> parts;
-  const auto count = static_cast<double>(runs.size());
-  for (std::size_t i = 0; i < runs.size(); ++i)
-    parts.push_back(runs[i].run(plans[i], report.part(kChoosingShare, 1).part(i / count, (i + 1) / count)));
-  parts.front().noise_map = merged_noise_maps(problems, parts, image.channels());
-  Summary summary = summary_of_problems(std::move(parts));
-
-  const auto is_empty = [](const ImageProblem& problem) {
-    return problem.planes.range().low > problem.planes.range().high;
-  };
-  if (std::ranges::any_of(problems, is_empty)) warn_of_no_valid_sample(options, summary);
+  const auto count = static_cast<double>(flows.size());
+  for (std::size_t i = 0; i < flows.size(); ++i) {
+    Pipeline::run(std::array{&flows[i].pipeline}, image.rows, plans[i],
+                  report.part(kChoosingShare, 1).part(i / count, (i + 1) / count));
+  }
+  Summary summary = summary_of(flows);
+  for (Flow& flow : flows) hand_over_pictures(flow, image.channels(), summary);
   return summary;
 }
 
@@ -92,8 +108,22 @@ void join_summary(Summary& summary, cv::Size size) {
 
 }  // namespace
 
-int output_type(const cv::Mat& image, const Options& options) {
-  return options.float_output && image.depth() != CV_64F ? CV_32FC(image.channels()) : image.type();
+std::vector<Problem> pose_problems(const cv::Mat& image, const cv::Mat& output, const Options& options,
+                                   const Reporter& report) {
+  const auto groups = options.mosaic ? mosaic_colours({image, 0, {}, options.no_data, options.mask})
+                                     : group_channels(image, options);
+  std::vector<Problem> problems;
+  const auto count = static_cast<double>(groups.size());
+  for (std::size_t i = 0; i < groups.size(); ++i) {
+    const bool shares = options.mosaic && i > 0;
+    const Settings given = shares ? problems.front().resolved.settings : given_settings(options, i);
+    auto source = std::make_shared<ImageSource>(
+        ImagePlanes(image, groups[i], options, spares_outliers(given)), options);
+    source->output = output;
+    problems.emplace_back(source, image.depth(), given, options, report.part(i / count, (i + 1) / count));
+    if (shares) problems.back().resolved.automatic = problems.front().resolved.automatic;
+  }
+  return problems;
 }
 
 Summary denoise_image(const cv::Mat& image, cv::Mat& output, const Options& options, const Reporter& report) {
@@ -109,25 +139,15 @@ Summary denoise_image(const cv::Mat& image, cv::Mat& output, const Options& opti
 std::vector<Settings> choose_image_settings(const cv::Mat& image, const Options& options,
                                             const Reporter& report) {
   const SolvedInput input(image, options);
-  std::vector<Settings> settings;
-  for (const ImageProblem& problem : pose_problems(input.image, input.options, report))
-    settings.push_back(problem.resolved.settings);
+  std::vector<Settings> settings = settings_of(pose_problems(input.image, {}, input.options, report));
   if (options.mosaic) settings.resize(1);
   return settings;
 }
 
 ChunkGeometry chunk_geometry(const cv::Mat& sample, const Options& options) {
   const SolvedInput input(sample, options);
-  ChunkGeometry geometry;
-  cv::Mat no_output;
-  for (const ImageProblem& problem : pose_problems(input.image, input.options)) {
-    int margin = kHoleFillReach + (options.despike ? kImpulseReach : 0);
-    for (const StageNeeds& stage : ProblemRun(problem, input.options, no_output, false).needs()) {
-      margin += std::max(stage.above, stage.below);
-      geometry.period = std::lcm(geometry.period, stage.period);
-    }
-    geometry.margin = std::max(geometry.margin, margin);
-  }
+  ChunkGeometry geometry = chunk_geometry_of(pose_problems(input.image, {}, input.options), input.options);
+  geometry.margin += kHoleFillReach + (options.despike ? kImpulseReach : 0);
   const int scale = options.mosaic ? 2 : 1;
   return {scale * geometry.margin, scale * geometry.period};
 }

@@ -1,31 +1,42 @@
-#include "imaging/stages/sample_stages.hpp"
+#include "imaging/planes/hole_rims.hpp"
+#include "imaging/stages/flow.hpp"
 
-#include <cmath>
+// The two ends of the pipeline.
 
 namespace tvdenoise::imaging {
 
-StageNeeds ReadStage::needs() const {
-  return {.cost = 0.1, .bytes_per_pixel = 4.0 * image_.channels()};
+void add_reading(Flow& flow) {
+  Layer& data = *(flow.data = &flow.pipeline.add_layer());
+  const auto run = [&flow, &data](const Strip& strip, const Reporter& report) {
+    const Excerpt excerpt = flow.source.read(strip, report);
+    if (!excerpt.noise.empty() && !flow.kept.noise.empty())
+      excerpt.noise.copyTo(flow.kept.noise.rowRange(strip.top, strip.bottom));
+    data.append(excerpt.data);
+    flow.holes.append({excerpt.holes});
+    flow.noise.append({excerpt.noise});
+  };
+  flow.pipeline.add({flow.source.needs(), run});
 }
 
-int ReadStage::run(const Strip& strip, const Reporter& /*report*/) {
-  data_.append(image_.read({0, strip.top, image_.size().width, strip.bottom - strip.top}));
-  return strip.bottom;
+void add_hole_rims(Flow& flow) {
+  if (flow.source.grid.axes == 2 || !flow.source.range.has_hidden) return;
+  Layer& filled = flow.pipeline.add_layer();
+  const auto run = [&flow, &filled, &read = *flow.data](const Strip& strip, const Reporter& /*report*/) {
+    Planes data = read.slices(strip.halo_begin, strip.halo_end);
+    for (cv::Mat& channel : data) channel = copy_of(channel);
+    fill_rims_of_holes(data, flow.holes.field(strip.halo_begin, strip.halo_end));
+    filled.append(strip.without_halo(data));
+  };
+  flow.pipeline.add({{kRimRings, kRimRings, 1, 0.1, flow.bytes_of_planes() + 2}, run});
+  flow.data = &filled;
 }
 
-StageNeeds WriteStage::needs() const {
-  return {.cost = 0.1};
-}
-
-int WriteStage::run(const Strip& strip, const Reporter& /*report*/) {
-  Planes rows = result_.rows(strip.top, strip.bottom);
-  squares_ += image_.write(rows, strip.top, output_);
-  return strip.bottom;
-}
-
-ResultChange WriteStage::change() const {
-  const double samples = static_cast<double>(output_.total()) * image_.channels();
-  return {std::sqrt(squares_.removed / samples), std::sqrt(squares_.rounding / samples)};
+void add_writing(Flow& flow) {
+  const auto run = [&flow, &result = *flow.result](const Strip& strip, const Reporter& report) {
+    Planes slices = result.slices(strip.top, strip.bottom);
+    flow.change += flow.source.write(slices, strip.top, report);
+  };
+  flow.pipeline.add({{.cost = 0.1}, run});
 }
 
 }  // namespace tvdenoise::imaging

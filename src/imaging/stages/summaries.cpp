@@ -1,51 +1,71 @@
 #include "imaging/stages/summaries.hpp"
 
 #include <cmath>
-#include <span>
+#include <numeric>
+
+#include "imaging/settings/warnings.hpp"
 
 namespace tvdenoise::imaging {
+namespace {
 
-Summary summary_of_problem(const ResolvedSettings& resolved, const Options& options, SampleScale scale,
-                           ResultChange change, const PlanesOutcome& outcome) {
+Summary summary_of_flow(const Flow& flow) {
+  const ResolvedSettings& resolved = flow.problem.resolved;
+  const FieldSource& source = flow.source;
+  const double samples = source.grid.samples() * source.count();
+  const ResultChange change{std::sqrt(flow.change.removed / samples),
+                            std::sqrt(flow.change.rounding / samples)};
+  const PriorOutcome outcome = flow.solve->outcome();
   Summary summary;
-  summary.settings = {resolved.settings};
-  summary.triangles = outcome.triangles;
+  summary.triangles = outcome.elements;
   summary.iterations = outcome.iterations;
   summary.converged = outcome.converged;
   summary.error_bound = outcome.error_bound * resolved.parameters.intensity;
-  summary.removed = change.removed * scale.span;
+  summary.removed = change.removed * source.scale.span;
   summary.oversmoothed = is_oversmoothed(resolved, change.removed);
-  summary.noise = noise_kind(options);
-  summary.noise_found = {resolved.noise_found};
-  summary.warnings = warnings_about(resolved, options, scale, change);
-  return summary;
-}
-
-Summary summary_of_problems(std::vector<Summary> parts) {
-  const auto root_mean_square = [&](double Summary::*figure) {
-    double sum = 0;
-    for (const Summary& part : parts) sum += part.*figure * part.*figure;
-    return std::sqrt(sum / static_cast<double>(parts.size()));
-  };
-  const double error_bound = root_mean_square(&Summary::error_bound);
-  const double removed = root_mean_square(&Summary::removed);
-  Summary summary = std::move(parts.front());
-  for (const Summary& part : std::span(parts).subspan(1)) {
-    summary.include(part);
-    summary.settings.push_back(part.settings.front());
-    summary.noise_found.push_back(part.noise_found.front());
+  summary.warnings = warnings_about(resolved, flow.options, source.scale, change);
+  // If the settings came from elsewhere, this is one plane of a stack or one chunk, which may well be empty.
+  if (source.range.low > source.range.high && flow.options.per_problem.empty()) {
+    const char* cause = flow.options.opacity_channel ? "opacity_channel" : "no_data";
+    summary.warnings.push_back(
+        {"no sample is valid in the image or in one of its bands: all are NaN, transparent, masked or "
+         "no-data",
+         flow.options.mask.empty() ? cause : "mask"});
   }
-  summary.error_bound = error_bound;
-  summary.removed = removed;
   return summary;
 }
 
-void warn_of_no_valid_sample(const Options& options, Summary& summary) {
-  if (!options.per_problem.empty()) return;
-  const char* cause = options.opacity_channel ? "opacity_channel" : "no_data";
-  summary.warnings.push_back(
-      {"no sample is valid in the image or in one of its bands: all are NaN, transparent, masked or no-data",
-       options.mask.empty() ? cause : "mask"});
+}  // namespace
+
+Summary summary_of(const std::deque<Flow>& flows) {
+  Summary summary;
+  summary.noise = noise_kind(flows.front().options);
+  // The problems are parts of one picture, so their RMS figures average.
+  double bounds = 0;
+  double removed = 0;
+  for (const Flow& flow : flows) {
+    const Summary part = summary_of_flow(flow);
+    summary.include(part);
+    summary.settings.push_back(flow.problem.resolved.settings);
+    summary.noise_found.push_back(flow.problem.resolved.noise_found);
+    bounds += part.error_bound * part.error_bound;
+    removed += part.removed * part.removed;
+  }
+  summary.error_bound = std::sqrt(bounds / static_cast<double>(flows.size()));
+  summary.removed = std::sqrt(removed / static_cast<double>(flows.size()));
+  return summary;
+}
+
+ChunkGeometry chunk_geometry_of(const std::vector<Problem>& problems, const Options& options) {
+  ChunkGeometry geometry;
+  for (const Problem& problem : problems) {
+    int margin = 0;
+    for (const StageNeeds& stage : Flow(problem, options).pipeline.needs()) {
+      margin += std::max(stage.above, stage.below);
+      geometry.period = std::lcm(geometry.period, stage.period);
+    }
+    geometry.margin = std::max(geometry.margin, margin);
+  }
+  return geometry;
 }
 
 }  // namespace tvdenoise::imaging

@@ -1,21 +1,23 @@
 #pragma once
 
-#include "imaging/meshes/solve_stage.hpp"
-#include "imaging/settings/warnings.hpp"
+#include <deque>
 
-// From what was solved to the caller's Summary, for images and volumes.
+#include "imaging/stages/flow.hpp"
+
+// From the flows of an image or a volume to what the caller learns of them.
 
 namespace tvdenoise::imaging {
 
-/// `scale` is that of the problem's planes.
-Summary summary_of_problem(const ResolvedSettings& resolved, const Options& options, SampleScale scale,
-                           ResultChange change, const PlanesOutcome& outcome);
+/// After they have run. It has no pictures.
+Summary summary_of(const std::deque<Flow>& flows);
 
-/// The problems are parts of one image, so their RMS figures average.
-Summary summary_of_problems(std::vector<Summary> parts);
+/// For denoising a field in overlapping chunks, each with the same Options::per_problem.
+struct ChunkGeometry {
+  int margin = 0;  ///< Samples of overlap on each side.
+  int period = 1;  ///< Of the sample at which a chunk may start, with its margin.
+};
 
-/// Unless the settings came from elsewhere: one plane of a stack, or one chunk of an array, may well be
-/// empty.
-void warn_of_no_valid_sample(const Options& options, Summary& summary);
+/// Along the problems' first axis.
+ChunkGeometry chunk_geometry_of(const std::vector<Problem>& problems, const Options& options);
 
 }  // namespace tvdenoise::imaging

@@ -4,47 +4,59 @@
 
 namespace tvdenoise::imaging {
 
+/// Of the stages' costs, for progress.
+struct Pipeline::Tally {
+  const Reporter& report;
+  double total = 0;
+  double done = 0;
+
+  Reporter take(double cost) {
+    done += cost;
+    return report.part((done - cost) / total, done / total);
+  }
+};
+
 std::vector<StageNeeds> Pipeline::needs() const {
   std::vector<StageNeeds> all;
   all.reserve(stages_.size());
-  for (const auto& stage : stages_) all.push_back(stage->needs());
+  for (const Stage& stage : stages_) all.push_back(stage.needs);
   return all;
 }
 
-void Pipeline::run(int height, const StripPlan& plan, const Reporter& report) {
-  const std::vector<StageNeeds> all = needs();
-  long read_rows = 0;
-  double total_cost = 0;
-  for (const StageNeeds& stage : all) {
-    read_rows += stage.below;
-    total_cost += stage.cost * height;
-  }
-
-  std::vector<int> next_top(all.size());
-  std::vector<int> finished(all.size());
-  double done = 0;
-  while (finished.back() < height) {
-    read_rows += plan.rows;
-    int available = static_cast<int>(std::min<long>(read_rows, height));
-    int oldest_needed = height;
-    for (std::size_t k = 0; k < all.size(); ++k) {
-      const StageNeeds& stage = all[k];
-      const int top = next_top[k];
-      const int bottom =
-          available == height ? height : (available - stage.below) / stage.granule * stage.granule;
-      if (bottom > top) {
-        const Reporter part = report.part(done, done + stage.cost * (bottom - top) / total_cost);
-        done += stage.cost * (bottom - top) / total_cost;
-        part(0);
-        const int halo_end = bottom + std::min(stage.below, height - bottom);
-        finished[k] =
-            stages_[k]->run({top, bottom, std::max(0, top - stage.above), halo_end, plan.extra_bytes}, part);
-        next_top[k] = bottom;
-      }
-      available = finished[k];
-      if (next_top[k] < height) oldest_needed = std::min(oldest_needed, next_top[k] - stage.above);
+void Pipeline::advance(long goal, int slices, const StripPlan& plan, Tally& tally) {
+  for (const Stage& stage : stages_) goal += stage.needs.below;
+  int available = static_cast<int>(std::min<long>(goal, slices));
+  int oldest_needed = slices;
+  for (RunningStage& stage : stages_) {
+    const StageNeeds& needs = stage.needs;
+    const int top = stage.next_top;
+    const int bottom =
+        available == slices ? slices : (available - needs.below) / needs.granule * needs.granule;
+    if (bottom > top) {
+      const Reporter part = tally.take(needs.cost * (bottom - top));
+      part(0);
+      const int halo_end = bottom + std::min(needs.below, slices - bottom);
+      stage.run({top, bottom, std::max(0, top - needs.above), halo_end, plan.scratch_bytes}, part);
+      stage.finished = stage.output == nullptr ? bottom : stage.output->bottom();
+      stage.next_top = bottom;
     }
-    for (Layer& layer : layers_) layer.forget_above(oldest_needed);
+    available = stage.finished;
+    if (stage.next_top < slices) oldest_needed = std::min(oldest_needed, stage.next_top - needs.above);
+  }
+  for (Layer& layer : layers_) layer.forget_above(oldest_needed);
+}
+
+void Pipeline::run(std::span<Pipeline* const> pipelines, int slices, const StripPlan& plan,
+                   const Reporter& report) {
+  Tally tally{report};
+  for (const Pipeline* pipeline : pipelines) {
+    for (const Stage& stage : pipeline->stages_) tally.total += stage.needs.cost * slices;
+  }
+  const auto unfinished = [&](const Pipeline* pipeline) {
+    return pipeline->stages_.back().finished < slices;
+  };
+  for (long goal = plan.slices; std::ranges::any_of(pipelines, unfinished); goal += plan.slices) {
+    for (Pipeline* pipeline : pipelines) pipeline->advance(goal, slices, plan, tally);
   }
 }
 

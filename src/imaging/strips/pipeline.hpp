@@ -1,33 +1,36 @@
 #pragma once
 
 #include <deque>
-#include <memory>
+#include <span>
 
 #include "imaging/strips/strip_plan.hpp"
 
 namespace tvdenoise::imaging {
 
-/// A list of stages and the layers between them. The one place that cuts an image into strips.
+/// A list of stages and the layers between them. The one place that cuts a field into strips.
 class Pipeline {
  public:
   Layer& add_layer() { return layers_.emplace_back(); }
-
-  template <class Kind, class... Arguments>
-  Kind& add(Arguments&&... arguments) {
-    auto stage = std::make_unique<Kind>(std::forward<Arguments>(arguments)...);
-    Kind& added = *stage;
-    stages_.push_back(std::move(stage));
-    return added;
-  }
+  void add(Stage stage) { stages_.push_back({std::move(stage)}); }
 
   [[nodiscard]] std::vector<StageNeeds> needs() const;
 
-  /// Takes an image of this height through all stages, once.
-  void run(int height, const StripPlan& plan, const Reporter& report);
+  /// Takes fields with so many slices through their pipelines, once, and in step with each other.
+  static void run(std::span<Pipeline* const> pipelines, int slices, const StripPlan& plan,
+                  const Reporter& report);
 
  private:
+  struct RunningStage : Stage {
+    int next_top = 0;
+    int finished = 0;
+  };
+  struct Tally;
+
+  /// Runs each stage as far as it can, so that the last gets to about the slice `goal`.
+  void advance(long goal, int slices, const StripPlan& plan, Tally& tally);
+
   std::deque<Layer> layers_;
-  std::vector<std::unique_ptr<Stage>> stages_;
+  std::vector<RunningStage> stages_;
 };
 
 }  // namespace tvdenoise::imaging

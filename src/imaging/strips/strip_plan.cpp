@@ -26,9 +26,9 @@ constexpr double kUncachedSamples = 6e6;
 constexpr int kUncachedRowsPerHalo = 10;
 constexpr double kDefaultWorkingBytes = 768 * kMebibyte;
 
-int whole_blocks(double rows) {
-  return static_cast<int>(std::ceil(rows / kBlockSide)) * kBlockSide;
-}
+/// For a volume, whose strips are out of the cache however thin. More would save little on halos, and cost
+/// time to touch.
+constexpr double kDefaultVolumeBytes = 600 * kMebibyte;
 
 double fastest_rows(double row_samples, double halo) {
   const double lowest = std::max<double>(kLeastRowsPerHalo * halo, kBlockSide);
@@ -38,16 +38,21 @@ double fastest_rows(double row_samples, double halo) {
                               : std::clamp(kAmpleRowsPerHalo * halo, kLeastSamples / row_samples, ample));
 }
 
-/// Earlier stages run ahead by the margins of all later ones, so those below add up.
-StageNeeds combined_needs(const std::vector<StageNeeds>& stages) {
+/// Earlier stages run ahead by the margins of all later ones, so those below add up. The stages take turns,
+/// so their scratch does not.
+StageNeeds combined_needs(const std::vector<std::vector<StageNeeds>>& pipelines) {
   StageNeeds all;
-  for (const StageNeeds& stage : stages) {
-    all.above = std::max(all.above, stage.above);
-    all.below += stage.below;
-    all.bytes_per_pixel += stage.bytes_per_pixel;
-    all.least_extra_per_pixel += stage.least_extra_per_pixel;
-    all.most_extra_per_pixel += stage.most_extra_per_pixel;
-    all.fixed_bytes += stage.fixed_bytes;
+  for (const std::vector<StageNeeds>& stages : pipelines) {
+    int below = 0;
+    for (const StageNeeds& stage : stages) {
+      all.above = std::max(all.above, stage.above);
+      all.below = std::max(all.below, below += stage.below);
+      all.granule = std::max(all.granule, stage.granule);
+      all.bytes_per_sample += stage.bytes_per_sample;
+      all.least_scratch_per_sample = std::max(all.least_scratch_per_sample, stage.least_scratch_per_sample);
+      all.most_scratch_per_sample = std::max(all.most_scratch_per_sample, stage.most_scratch_per_sample);
+      all.fixed_bytes += stage.fixed_bytes;
+    }
   }
   return all;
 }
@@ -61,39 +66,48 @@ MemoryBudgetTooSmall too_small_a_budget(double total, double needed) {
           static_cast<std::size_t>(std::ceil(needed))};
 }
 
-StripPlan plan_strips(cv::Size size, int channels, const std::vector<StageNeeds>& stages,
+StripPlan plan_strips(const Grid& grid, int channels, const std::vector<std::vector<StageNeeds>>& pipelines,
                       std::optional<MemoryBudget> budget) {
-  const StageNeeds all = combined_needs(stages);
+  const StageNeeds all = combined_needs(pipelines);
+  const bool volume = grid.axes == 3;
+  const double usual = volume ? kDefaultVolumeBytes : kDefaultWorkingBytes;
   const double working =
       (budget ? static_cast<double>(budget->total) - static_cast<double>(budget->images) - kFixedBytes
-              : kDefaultWorkingBytes) -
+              : usual) -
       all.fixed_bytes;
-  const double columns = size.width + 2.0 * kBlockSide;
-  const int halo = std::ranges::max(stages, {}, &StageNeeds::below).below;
+  const double slice = volume ? grid.plane().area() : grid.size[2] + 2.0 * kBlockSide;
+  const int halo = std::ranges::max(pipelines.front(), {}, &StageNeeds::below).below;
+  const auto whole_granules = [&](double slices) {
+    return static_cast<int>(std::ceil(slices / all.granule)) * all.granule;
+  };
+  const auto fitting_in = [&](double bytes) {
+    return (bytes / slice - all.above * all.bytes_per_sample) /
+           (all.bytes_per_sample + all.most_scratch_per_sample);
+  };
 
-  // Strips are sized for the most that a picture can need. Where even the lowest strip has no room for that,
-  // it may still have room for what this one needs.
-  const int least_rows = std::max(kBlockSide, whole_blocks(halo / 2.0));
-  const double fastest = fastest_rows(channels * columns, halo);
-  const double fitting = (working / columns - all.above * all.bytes_per_pixel) /
-                         (all.bytes_per_pixel + all.most_extra_per_pixel);
-  StripPlan plan{size.height};
-  if (size.height > std::min(fitting, fastest + 2 * all.below)) {
-    const int most_rows =
-        std::max(least_rows,
-                 static_cast<int>(std::clamp(fitting - all.below, 0.0, fastest)) / kBlockSide * kBlockSide);
-    plan.rows = whole_blocks(size.height / std::ceil(static_cast<double>(size.height) / most_rows));
+  // Strips are sized for the most scratch that a stage can use. Where even the lowest strip has no room for
+  // that, it may still have room for what this picture needs.
+  const int least = whole_granules(std::max(1.0, halo / 2.0));
+  // Large planes get more than the usual, so that their halos do not take most of the time.
+  const double fastest = volume ? std::max(2.0 * all.below, fitting_in(usual) - 2 * all.below)
+                                : fastest_rows(channels * slice, halo);
+  const double fitting = volume && !budget ? HUGE_VAL : fitting_in(working);
+  StripPlan plan{grid.slices()};
+  if (grid.slices() > std::min(fitting, fastest + 2 * all.below)) {
+    const int most = std::max(
+        least, static_cast<int>(std::clamp(fitting - all.below, 0.0, fastest)) / all.granule * all.granule);
+    plan.slices = whole_granules(grid.slices() / std::ceil(static_cast<double>(grid.slices()) / most));
   }
   if (!budget) return plan;
 
-  const auto pixels = [&](double own_rows) {
-    return columns * (std::min<double>(size.height, own_rows + all.below) + all.above);
+  const auto samples = [&](double own) {
+    return slice * (std::min<double>(grid.slices(), own + all.below) + all.above);
   };
   const auto total = static_cast<double>(budget->total);
-  const double least = pixels(least_rows) * (all.bytes_per_pixel + all.least_extra_per_pixel);
-  if (working < least) throw too_small_a_budget(total, total - working + least);
-  plan.extra_bytes =
-      static_cast<std::size_t>(std::max(0.0, working - pixels(plan.rows) * all.bytes_per_pixel));
+  const double needed = samples(least) * (all.bytes_per_sample + all.least_scratch_per_sample);
+  if (working < needed) throw too_small_a_budget(total, total - working + needed);
+  plan.scratch_bytes =
+      static_cast<std::size_t>(std::max(0.0, working - samples(plan.slices) * all.bytes_per_sample));
   return plan;
 }
 

@@ -16,15 +16,15 @@ struct MemoryBudget {
 };
 
 struct StripPlan {
-  int rows = 0;  ///< By which each strip moves on.
-  std::size_t extra_bytes = SIZE_MAX;
+  int slices = 0;  ///< By which each strip moves on.
+  std::size_t scratch_bytes = SIZE_MAX;
 };
 
 /// Both are in bytes.
 MemoryBudgetTooSmall too_small_a_budget(double total, double needed);
 
-/// Throws MemoryBudgetTooSmall.
-StripPlan plan_strips(cv::Size size, int channels, const std::vector<StageNeeds>& stages,
+/// For pipelines that run in step, each given by its stages. Throws MemoryBudgetTooSmall.
+StripPlan plan_strips(const Grid& grid, int channels, const std::vector<std::vector<StageNeeds>>& pipelines,
                       std::optional<MemoryBudget> budget);
 
 }  // namespace tvdenoise::imaging

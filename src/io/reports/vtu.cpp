@@ -67,7 +67,7 @@ VtuField field_from_side_values(std::string name, int components, std::vector<do
 void write_vtu(std::ostream& out, const VtuGrid& grid) {
   const std::size_t cells = grid.triangles.size();
   out << "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\">\n<UnstructuredGrid>\n"
-      << "<Piece NumberOfPoints=\"" << std::to_string(grid.points.size()) << "\" NumberOfCells=\""
+      << "<Excerpt NumberOfPoints=\"" << std::to_string(grid.points.size()) << "\" NumberOfCells=\""
       << std::to_string(cells) << "\">\n<Points>\n";
   write_data_array(out, "Float64", "points", 3, grid.points.size(), [&](std::size_t i) {
     return exact_number(grid.points[i].x) + ' ' + exact_number(grid.points[i].y) + " 0";
@@ -84,7 +84,7 @@ void write_vtu(std::ostream& out, const VtuGrid& grid) {
   out << "</Cells>\n";
   write_vtu_fields(out, "PointData", grid.point_data, grid.points.size());
   write_vtu_fields(out, "CellData", grid.cell_data, cells);
-  out << "</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+  out << "</Excerpt>\n</UnstructuredGrid>\n</VTKFile>\n";
 }
 
 }  // namespace tvdenoise::io

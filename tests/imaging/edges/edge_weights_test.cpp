@@ -40,7 +40,7 @@ TEST_CASE("a weight depends only on the samples within reach, so strips agree ex
   const cv::Size size(300, 220);
   const cv::Mat noisy = test::fallen_leaves(size, 200) + test::white_noise(size, 0.05);
   const cv::Rect part(37, 53, 200, 130);  // with its reach, it starts on the corner of a cell
-  const cv::Point reach(kEdgeWeightReach, kEdgeWeightReach);
+  const cv::Point reach(edge_weight_reach({}), edge_weight_reach({}));
   const cv::Mat of_part = edge_weights({noisy({part.tl() - reach, part.br() + reach})}, {0.05}, 2.5);
   CHECK(cv::norm(of_part({reach, part.size()}), edge_weights({noisy}, {0.05}, 2.5)(part)) == 0);
 }

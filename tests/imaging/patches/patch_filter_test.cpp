@@ -84,23 +84,51 @@ TEST_CASE("the patch filter does not depend on the threads") {
   runtime::with_team(3, [&] { CHECK(cv::norm(filter_whole(problem)[0], alone, cv::NORM_INF) == 0); });
 }
 
+int patch_reach(int axes) {
+  return PatchFilter({{axes == 3 ? 100 : 1, 100, 100}, axes}).reach();
+}
+
+TEST_CASE("the patch filter gives the same whatever the parts that it takes a field in") {
+  PatchProblem image = test::striped_problem({36, 190}, 3);
+  image.noise[1].sigma = image.noise[2].sigma = 0.1;
+  image.noise_factor = {0.5 + test::fallen_leaves({36, 190}, 20)};
+  image.strength = 1.2;
+  for (const PatchProblem& whole : {image, repeated_planes(test::striped_leaves({10, 9}), 60, 0.08)}) {
+    const Planes expected = filter_whole(whole);
+    const Grid grid = grid_of(expected.front());
+    for (const int step : {3, 32}) {
+      PatchFilter filter(grid);
+      for (int top = 0; top < grid.slices();) {
+        PatchProblem part = whole;
+        for (Planes* planes : {&part.noisy, &part.guide, &part.noise_factor})
+          *planes = slices_of(*planes, top, std::min(grid.slices(), top + step + filter.reach()));
+        const Planes finished = filter.advance(part, top);
+        const int bottom = top + finished.front().size[0];
+        REQUIRE(bottom >= std::min(top + step, grid.slices()));
+        for (std::size_t c = 0; c < finished.size(); ++c)
+          CHECK(rms_distance(finished[c], slices_of(expected[c], top, bottom)) < 3e-4);
+        top = bottom;
+      }
+    }
+  }
+}
+
 TEST_CASE("a part with the declared margin is filtered like the whole") {
   const auto check = [](const PatchProblem& whole, int axis) {
     const int reach = patch_reach(whole.noisy.front().dims);
-    PatchBox cut{{}, patches::size_of(whole.noisy.front())};
+    Box cut{{}, size_of(whole.noisy.front())};
     cut.begin[axis] = 5;
     cut.end[axis] = 5 + 2 * reach + 3;
     PatchProblem part = whole;
-    part.noisy = {patches::part_of(whole.noisy[0], cut)};
-    part.guide = {patches::part_of(whole.guide[0], cut)};
+    part.noisy = {part_of(whole.noisy[0], cut)};
+    part.guide = {part_of(whole.guide[0], cut)};
     part.origin = cut.begin;
-    PatchBox wanted{{}, cut.size()};
+    Box wanted{{}, cut.size()};
     wanted.begin[axis] += reach;
     wanted.end[axis] -= reach;
     cut.begin[axis] += reach;
     cut.end[axis] -= reach;
-    CHECK(rms_distance(filter_patches(part, wanted)[0], patches::part_of(filter_whole(whole)[0], cut)) <
-          1e-4);
+    CHECK(rms_distance(part_of(filter_whole(part)[0], wanted), part_of(filter_whole(whole)[0], cut)) < 1e-4);
   };
   check(test::striped_problem({24, 2 * patch_reach(2) + 20}), 1);
   check(test::striped_problem({2 * patch_reach(2) + 20, 24}), 2);
@@ -197,14 +225,15 @@ TEST_CASE("images and volumes of any size can be filtered") {
 
 TEST_CASE("the patch filter reports rising progress, and stops when that throws") {
   const PatchProblem problem = test::striped_problem({1400, 20});
-  const PatchBox whole{{}, {1, 20, 1400}};
+  const Grid grid{{1, 20, 1400}};
   std::vector<double> reports;
-  filter_patches(problem, whole, [&](double done) { reports.push_back(done); });
+  PatchFilter(grid).advance(problem, 0, [&](double done) { reports.push_back(done); });
   CHECK(reports.size() > 3);
   CHECK(std::ranges::is_sorted(reports));
   CHECK(reports.back() == 1);
-  CHECK_THROWS_AS(filter_patches(problem, whole, [](double /*done*/) { throw std::runtime_error("stop"); }),
-                  std::runtime_error);
+  CHECK_THROWS_AS(
+      PatchFilter(grid).advance(problem, 0, [](double /*done*/) { throw std::runtime_error("stop"); }),
+      std::runtime_error);
 }
 
 }  // namespace

@@ -8,38 +8,25 @@ namespace tvdenoise::imaging {
 namespace {
 
 /// Adds the first and the last row of its input that lie within its margins.
-class ReachingStage final : public Stage {
- public:
-  ReachingStage(StageNeeds needs, int height, const Layer* input, Layer& output, cv::Mat* kept)
-      : needs_(needs), height_(height), input_(input), output_(output), kept_(kept) {}
-
-  [[nodiscard]] StageNeeds needs() const override { return needs_; }
-
-  int run(const Strip& strip, const Reporter& report) override {
-    CHECK(strip.top == output_.bottom());
-    CHECK((strip.bottom == height_ || strip.bottom % needs_.granule == 0));
+Stage reaching_stage(const StageNeeds& needs, int height, const Layer* before, Layer& output, cv::Mat* kept) {
+  const auto run = [=, &output](const Strip& strip, const Reporter& report) {
+    CHECK(strip.top == output.bottom());
+    CHECK((strip.bottom == height || strip.bottom % needs.granule == 0));
     cv::Mat_<float> rows(strip.bottom - strip.top, 1);
     const cv::Mat_<float> input =
-        input_ == nullptr ? cv::Mat() : input_->plane(strip.halo_begin, strip.halo_end);
+        before == nullptr ? cv::Mat() : before->field(strip.halo_begin, strip.halo_end);
     for (int y = strip.top; y < strip.bottom; ++y) {
       rows(y - strip.top) = input.empty()
                                 ? static_cast<float>(y * y % 17)
-                                : input(std::max(0, y - needs_.above) - strip.halo_begin) +
-                                      input(std::min(height_ - 1, y + needs_.below) - strip.halo_begin);
+                                : input(std::max(0, y - needs.above) - strip.halo_begin) +
+                                      input(std::min(height - 1, y + needs.below) - strip.halo_begin);
     }
-    if (kept_ != nullptr) kept_->push_back(rows);
-    output_.append({rows});
+    if (kept != nullptr) kept->push_back(rows);
+    output.append({rows});
     report(1);
-    return strip.bottom;
-  }
-
- private:
-  StageNeeds needs_;
-  int height_;
-  const Layer* input_;
-  Layer& output_;
-  cv::Mat* kept_;
-};
+  };
+  return {needs, run};
+}
 
 cv::Mat through_stages(const std::vector<StageNeeds>& stages, int height, int rows) {
   Pipeline pipeline;
@@ -47,8 +34,8 @@ cv::Mat through_stages(const std::vector<StageNeeds>& stages, int height, int ro
   const Layer* previous = nullptr;
   for (const StageNeeds& needs : stages) {
     Layer& output = pipeline.add_layer();
-    pipeline.add<ReachingStage>(needs, height, previous, output,
-                                &needs == &stages.back() ? &result : nullptr);
+    pipeline.add(
+        reaching_stage(needs, height, previous, output, &needs == &stages.back() ? &result : nullptr));
     previous = &output;
   }
   double fraction = 0;
@@ -57,7 +44,7 @@ cv::Mat through_stages(const std::vector<StageNeeds>& stages, int height, int ro
     return true;
   };
   ProgressSink sink(callback);
-  pipeline.run(height, {rows}, Reporter(sink));
+  Pipeline::run(std::array{&pipeline}, height, {rows}, Reporter(sink));
   CHECK(fraction == doctest::Approx(1));
   return result;
 }

@@ -9,7 +9,9 @@ constexpr int kHalo = 32;
 constexpr double kBytesPerPixel = 100;
 
 int rows_for(int width, std::optional<MemoryBudget> budget = {}) {
-  return plan_strips({width, 64000}, 3, {{.below = kHalo, .bytes_per_pixel = kBytesPerPixel}}, budget).rows;
+  return plan_strips({{1, 64000, width}}, 3,
+                     {{{.below = kHalo, .granule = 32, .bytes_per_sample = kBytesPerPixel}}}, budget)
+      .slices;
 }
 
 TEST_CASE("strips shrink to fit the cache, and grow again where they cannot") {
