@@ -53,6 +53,8 @@ std::vector<Warning> warnings_about(const ResolvedSettings& resolved, const Opti
              " is an isolated outlier, such as a hot pixel, and these are not removed as noise",
          "despike"});
   }
+  if (suspicions.below_black)
+    warnings.push_back({"no sample lies above the black level, so the noise was taken to be even", "noise"});
   // Counts start at 0 or at a black level near the lowest sample.
   const double signal = suspicions.brightness + std::min(0.0, scale.low / scale.span);
   if (signal > 0 && change.rounding > kHarmfulRounding * signal)
