@@ -14,6 +14,12 @@
 
 namespace tvdenoise::imaging {
 
+#if CV_VERSION_MAJOR * 100 + CV_VERSION_MINOR >= 410
+using Half = cv::hfloat;
+#else
+using Half = cv::float16_t;
+#endif
+
 template <class Visit>
 auto with_sample_type(int depth, Visit visit) {
   switch (depth) {
@@ -28,7 +34,7 @@ auto with_sample_type(int depth, Visit visit) {
     case CV_32S:
       return visit(std::int32_t{});
     case CV_16F:
-      return visit(cv::float16_t{});
+      return visit(Half{});
     case CV_32F:
       return visit(float{});
     default:
@@ -118,7 +124,7 @@ inline double stored_no_data(const ChannelOf& samples, int depth) {
   const double value = samples.no_data.value_or(kHidden);
   if (depth != CV_32F && depth != CV_16F) return value;
   const auto single = static_cast<float>(std::clamp<double>(value, -FLT_MAX, FLT_MAX));
-  return depth == CV_32F ? single : static_cast<float>(cv::float16_t(single));
+  return depth == CV_32F ? single : static_cast<float>(Half(single));
 }
 
 /// As widen(), with every hidden sample made infinite or NaN.

@@ -25,7 +25,7 @@ void reveal_replaced(const ChannelOf& samples, cv::Rect place, const float* valu
 template <class Sample, class Real>
 Sample to_sample(Real value) {
   if constexpr (std::is_integral_v<Sample>) return static_cast<Sample>(static_cast<int>(std::rint(value)));
-  if constexpr (std::is_same_v<Sample, cv::float16_t>) return Sample(static_cast<float>(value));
+  if constexpr (std::is_same_v<Sample, Half>) return Sample(static_cast<float>(value));
   if constexpr (std::is_floating_point_v<Sample>) return static_cast<Sample>(value);
 }
 
@@ -37,7 +37,7 @@ Sample to_valid_sample(double value, double no_data) {
   if (static_cast<double>(sample) != no_data) return sample;
   constexpr double kHalfFloatStep = 1.0 / 1024;
   constexpr double kLeastStep = 1e-7;
-  const double precision = std::is_same_v<Sample, cv::float16_t> ? kHalfFloatStep : FLT_EPSILON;
+  const double precision = std::is_same_v<Sample, Half> ? kHalfFloatStep : FLT_EPSILON;
   const double step = std::is_integral_v<Sample> ? 1 : std::max(precision * std::abs(no_data), kLeastStep);
   return to_sample<Sample>(no_data + std::copysign(step, value - no_data));
 }
