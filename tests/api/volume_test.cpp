@@ -124,6 +124,17 @@ TEST_CASE("a volume is streamed through a buffer that its reader reuses") {
   CHECK(written == 60);
 }
 
+TEST_CASE("objects thousands of sigmas high do not ring") {
+  constexpr double kSigma = 1e-4;
+  const test::VolumeSize size{12, 24, 24};
+  const cv::Mat clean = test::ball_volume(size);
+  for (const Options& options : {Options(), volume_options(1 / kSigma)}) {
+    const cv::Mat result = denoise_volume(test::noisy_ball_volume(size, kSigma), options).image;
+    CHECK(levels_apart(result, clean) < 255 * kSigma);
+    CHECK(cv::norm(result, clean, cv::NORM_INF) < 10 * kSigma);
+  }
+}
+
 TEST_CASE("a volume's automatic settings are near the best, and reproduce the run on any number of threads") {
   const test::VolumeSize size{20, 32, 32};
   const cv::Mat clean = test::ball_volume(size);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "imaging/priors/ringing.hpp"
+
 namespace tvdenoise::imaging {
 namespace {
 
@@ -78,6 +80,7 @@ Planes VoxelPrior::denoise(const PriorInput& whole, const Reporter& report) {
   outcome_ = whole_->solve(parameters.sweep_rule(report, warm));
   Planes means = room_like(whole.data);
   whole_->write_means(means);
+  damp_ringing(whole, parameters.model, means);
   return means;
 }
 
@@ -112,6 +115,7 @@ Planes VoxelPrior::denoise_strip(const Strip& strip, const PriorInput& input, co
     wall_.create(height, wall.cols, wall.type());
     wall.rowRange(0, bottom - top).copyTo(wall_.rowRange(top, bottom));
   }
+  damp_ringing(input, parameters.model, result);
   return result;
 }
 
