@@ -8,7 +8,10 @@ add_dependencies(test_cli tvdenoise_program tvdenoise_manuals)
 
 # Without libFuzzer the targets are still compiled, so that they cannot rot. See fuzz/run.
 option(TVDENOISE_FUZZ "Link the libFuzzer targets (needs Clang)" OFF)
-foreach(target headers tiff)
+if(TVDENOISE_FUZZ)
+  target_compile_options(tvdenoise_io PRIVATE -fsanitize=fuzzer-no-link)
+endif()
+foreach(target files descriptions)
   if(TVDENOISE_FUZZ)
     add_executable(fuzz_${target} fuzz/${target}.cpp)
     target_link_options(fuzz_${target} PRIVATE -fsanitize=fuzzer)

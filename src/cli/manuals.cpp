@@ -45,7 +45,7 @@ constexpr std::array kTopicTitles{
 
 std::string program_description() {
   return std::string("Removes noise from images and volumes by total variation with finite elements.\n") +
-         "An input is a " + io::kSupportedFormats + " file, or a folder; - is standard input or output.\n" +
+         "An input is a " + io::supported_formats() + " file, or a folder; - is standard input or output.\n" +
          "Depth, transparency, stacks and metadata are kept. What you do not set is chosen from the image.";
 }
 

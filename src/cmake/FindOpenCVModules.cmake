@@ -6,7 +6,7 @@
 if(TARGET opencv_core AND OpenCV_VERSION)
   set(OpenCVModules_VERSION ${OpenCV_VERSION})
 else()
-  find_path(OpenCVModules_INCLUDE_DIR opencv2/core/version.hpp PATH_SUFFIXES opencv4)
+  find_path(OpenCVModules_INCLUDE_DIR opencv2/core/version.hpp PATH_SUFFIXES opencv5 opencv4)
   if(OpenCVModules_INCLUDE_DIR)
     file(STRINGS ${OpenCVModules_INCLUDE_DIR}/opencv2/core/version.hpp OpenCVModules_VERSION
          REGEX "^#define CV_VERSION_(MAJOR|MINOR|REVISION) ")

@@ -138,8 +138,9 @@ inline io::Image read_image(const std::filesystem::path& path, std::size_t plane
 inline std::string copy_image(const std::filesystem::path& from, const std::filesystem::path& to,
                               const io::WriteOptions& options = {}) {
   io::ImageReader reader(from);
-  io::ImageWriter writer(to, io::format_of_extension(to).value(), reader, options);
-  for (const std::size_t plane : writer.planes()) writer.write(plane, reader.read(plane));
+  io::ImageWriter writer(to, io::format_of_extension(to), reader, options);
+  for (std::size_t plane = 0; plane < reader.planes().size(); ++plane)
+    writer.write(plane, reader.read(plane));
   writer.commit();
   std::string warnings;
   for (const io::Warnings& list : {reader.warnings(), writer.warnings()}) {

@@ -17,7 +17,7 @@ std::optional<double> no_data_of(const io::Plane& plane) {
 }
 
 bool are_alike(const io::Plane& a, const io::Plane& b) {
-  return a.preview == b.preview && a.layout == b.layout && no_data_of(a) == no_data_of(b);
+  return a.layout == b.layout && no_data_of(a) == no_data_of(b);
 }
 
 std::string plane_text(const PlaneStore& store, std::size_t index) {
@@ -35,7 +35,7 @@ std::string plane_text(const PlaneStore& store, std::size_t index) {
 
 void check_channels_are_even(const PlaneStore& store) {
   std::map<int, std::size_t> first_of_channel;
-  for (const std::size_t index : full_planes(store.planes())) {
+  for (std::size_t index = 0; index < store.planes().size(); ++index) {
     const io::Plane& plane = store.planes()[index];
     const std::size_t start = first_of_channel.try_emplace(plane.channel, index).first->second;
     if (are_alike(plane, store.planes()[start]) && plane.orientation == store.planes()[start].orientation)
@@ -62,9 +62,8 @@ void adjust_to_plane(const Command& command, const PlaneStore& store, std::size_
   options.float_output =
       command.depth && (command.depth == io::Depth::floating || command.options.full_scale ||
                         io::with_depth(layout, *command.depth) != layout);
-  if (plane.preview && store.planes().size() > 1) options.volume = false;
   const auto is_deeper = [&](const io::Plane& other) {
-    return other.channel == plane.channel && !other.preview && other.z != plane.z;
+    return other.channel == plane.channel && other.z != plane.z;
   };
   if (plane.spacing && !command.spacing_given && std::ranges::any_of(store.planes(), is_deeper))
     options.spacing = *plane.spacing;

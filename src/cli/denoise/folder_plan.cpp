@@ -14,13 +14,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-FileJob job_for(const Command& command, const fs::path& input, fs::path output) {
-  const auto named = io::format_of_extension(output);
-  if (command.format && named != command.format) {
-    if (named) output.replace_extension();
-    output += io::usual_extension(*command.format);
-  }
-  return {input, output};
+FileJob job_for(const Command& command, const fs::path& input, const fs::path& output) {
+  return {input, command.format ? io::named_for(output, command.format) : output};
 }
 
 class FolderWalk {

@@ -97,8 +97,7 @@ class FolderRun {
       return kExitFailed;
     }
     if (plan_.jobs.empty() && plan_.already_done == 0 && !command_.shard) {
-      console_.warning(std::string("found no ") + io::kSupportedFormats + " image in " +
-                       command_.inputs[0].string());
+      console_.warning("found no " + io::supported_formats() + " image in " + command_.inputs[0].string());
     }
     console_.summary(join(tally, ", "));
     return kExitDone;

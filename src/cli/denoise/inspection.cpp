@@ -19,7 +19,7 @@ namespace {
 void open_picture(std::optional<io::OutputFile>& file, const std::filesystem::path& path,
                   const std::string& rule) {
   if (path.empty()) return;
-  if (io::format_of_extension(path) != io::Format::png) throw UsageError(rule + ", unlike " + path.string());
+  if (io::format_of_extension(path) != &io::kPng) throw UsageError(rule + ", unlike " + path.string());
   file.emplace(path);
 }
 
@@ -74,13 +74,12 @@ Inspection::Inspection(const Command& command, const std::vector<io::Plane>& pla
 }
 
 void Inspection::open_noise(const std::filesystem::path& path) {
-  if (io::format_of_extension(path) != io::Format::tiff)
+  if (io::format_of_extension(path) != &io::kTiff)
     throw UsageError("the name for --save-noise must end in .tif, unlike " + path.string());
-  const std::vector<std::size_t> full = full_planes(planes_);
   std::uint64_t bytes = 0;
-  for (const std::size_t plane : full)
-    bytes += planes_[plane].layout.pixel_count() * planes_[plane].layout.channels * sizeof(float);
-  noise_writer_.emplace(noise_.emplace(path).draft(), full.size(), bytes);
+  for (const io::Plane& plane : planes_)
+    bytes += plane.layout.pixel_count() * plane.layout.channels * sizeof(float);
+  noise_writer_.emplace(noise_.emplace(path).draft(), planes_.size(), bytes);
 }
 
 void Inspection::open_reference(const Command& command) {
@@ -103,7 +102,7 @@ void Inspection::open_reference(const Command& command) {
 void Inspection::add(std::size_t plane, const io::Image& before, const Result& result) {
   const Summary& summary = result.summary;
   score(plane, before, result.image);
-  if (!planes_[plane].preview || plane == shown_.parts[0][0]) write_noise(before, summary.noise_map);
+  write_noise(before, summary.noise_map);
   if (plane == 0 && edges_) edges_->write(io::encode_png(io::edge_picture(before, summary.edges)));
   if (plane == 0 && mesh_) {
     io::Image after = before;

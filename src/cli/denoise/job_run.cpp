@@ -45,7 +45,7 @@ class JobRun {
         series_(describe_series(command, store_)),
         channels_(imaging::plan_series(series_, command.options)),
         maps_(command, store_.planes()),
-        inspection_(command, store_.planes(), shown_channel(), maps_) {
+        inspection_(command, store_.planes(), channels_[0], maps_) {
     series_.read = [this](std::size_t plane) {
       StackPlane attached;
       file_seconds_ += seconds_of([&] { attached = maps_.attach(plane, read(plane)); });
@@ -72,15 +72,6 @@ class JobRun {
   }
 
  private:
-  // A file may start with a preview.
-  [[nodiscard]] const imaging::SeriesChannel& shown_channel() const {
-    const auto is_full = [&](const imaging::SeriesChannel& channel) {
-      return !store_.planes()[channel.parts[0][0]].preview;
-    };
-    const auto found = std::ranges::find_if(channels_, is_full);
-    return found == channels_.end() ? channels_[0] : *found;
-  }
-
   [[nodiscard]] std::string plane_label() const {
     return store_.name_of(held_plane_).string() +
            (store_.planes().size() > 1 ? ", plane " + std::to_string(held_plane_ + 1) : "");
@@ -129,7 +120,7 @@ class JobRun {
                     job_.size()};
     for (const imaging::SeriesChannel& channel : channels_)
       outcome.volumes += channel.options.volume ? channel.parts.size() : 0;
-    outcome.spacing = shown_channel().options.spacing;
+    outcome.spacing = channels_[0].options.spacing;
     outcome.scores = inspection_.finish();
     outcome.warnings = store_.warnings();
     if (const auto gap = numbering_gap(job_)) outcome.warnings.push_back(*gap);

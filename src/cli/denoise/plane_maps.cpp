@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <limits>
-#include <opencv2/imgproc.hpp>
+#include <opencv2/core.hpp>
 
-#include "cli/denoise/plane_store.hpp"
 #include "cli/options/console.hpp"
 #include "io/files/file_error.hpp"
 #include "io/image/orientation.hpp"
@@ -56,29 +55,25 @@ cv::Mat missing_as_nan(const cv::Mat& pixels, const cv::Mat& mask, std::optional
 
 PlaneMap::PlaneMap(const std::string& flag, const std::filesystem::path& path,
                    const std::vector<io::Plane>& input, std::uint64_t max_pixels)
-    : reader_(path, max_pixels), input_(input), own_plane_(input.size()) {
-  const std::vector<std::size_t> own = full_planes(reader_.planes());
-  const std::vector<std::size_t> theirs = full_planes(input);
-  if (own.size() != 1 && own.size() != theirs.size()) {
+    : reader_(path, max_pixels), input_(input) {
+  const std::vector<io::Plane>& own = reader_.planes();
+  if (own.size() != 1 && own.size() != input.size()) {
     throw io::FileError(reader_.name(), "has " + counted(own.size(), "plane") + ", but the input has " +
-                                            std::to_string(theirs.size()) + "; " + flag +
+                                            std::to_string(input.size()) + "; " + flag +
                                             " takes one plane for all, or one for each");
   }
-  for (std::size_t i = 0; i < theirs.size(); ++i) {
-    const std::size_t plane = own[i % own.size()];
-    const cv::Size size = reader_.planes()[plane].upright_size();
-    const cv::Size wanted = input[theirs[i]].upright_size();
+  for (std::size_t i = 0; i < input.size(); ++i) {
+    const cv::Size size = own[i % own.size()].upright_size();
+    const cv::Size wanted = input[i].upright_size();
     if (size != wanted) {
       throw io::FileError(reader_.name(), "is " + size_text(size) + ", but the input is " +
                                               size_text(wanted) + "; " + flag + " needs the same size");
     }
-    const std::size_t next = i + 1 < theirs.size() ? theirs[i + 1] : input.size();
-    for (std::size_t shown = i == 0 ? 0 : theirs[i]; shown < next; ++shown) own_plane_[shown] = plane;
   }
 }
 
 io::Image PlaneMap::read(std::size_t plane) {
-  io::Image image = io::turned_upright(reader_.read(own_plane_[plane]));
+  io::Image image = io::turned_upright(reader_.read(plane % reader_.planes().size()));
   image.metadata.orientation = inverse_orientation(input_[plane].orientation);
   return io::turned_upright(std::move(image));
 }
@@ -92,19 +87,13 @@ StackPlane PlaneMaps::attach(std::size_t plane, const io::Image& image) {
   StackPlane attached{image.pixels, image.mask, {}};
   if (mask_) {
     cv::Mat valid = valid_samples(mask_->read(plane), image.layout);
-    if (valid.size() != image.pixels.size())
-      cv::resize(valid, valid, image.pixels.size(), 0, 0, cv::INTER_NEAREST);
     if (!image.mask.empty()) {
       const int channels = std::max(valid.channels(), image.mask.channels());
       valid = mask_of_samples(valid, channels) & mask_of_samples(image.mask, channels);
     }
     attached.mask = valid;
   }
-  if (noise_) {
-    // Shrinking has changed a preview's noise, so that is measured.
-    const cv::Mat sigma = noise_->read(plane).pixels;
-    if (sigma.size() == image.pixels.size()) sigma.convertTo(attached.noise_map, CV_32F);
-  }
+  if (noise_) noise_->read(plane).pixels.convertTo(attached.noise_map, CV_32F);
   return attached;
 }
 

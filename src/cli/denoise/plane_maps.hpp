@@ -20,13 +20,12 @@ class PlaneMap {
   PlaneMap(const std::string& flag, const std::filesystem::path& path, const std::vector<io::Plane>& input,
            std::uint64_t max_pixels);
 
-  /// Turned like that plane of the input. A preview gets the plane of the picture that it shows.
+  /// Turned like that plane of the input.
   io::Image read(std::size_t plane);
 
  private:
   io::ImageReader reader_;
   const std::vector<io::Plane>& input_;
-  std::vector<std::size_t> own_plane_;  // for each of the input's
 };
 
 /// --mask, together with the input's own, and --noise-map.

@@ -28,15 +28,6 @@ void forget_filled_holes(io::Image& image, bool is_only_plane, bool in_volume) {
 
 }  // namespace
 
-std::vector<std::size_t> full_planes(const std::vector<io::Plane>& planes) {
-  std::vector<std::size_t> full;
-  for (std::size_t i = 0; i < planes.size(); ++i) {
-    if (!planes[i].preview) full.push_back(i);
-  }
-  if (full.empty()) full.push_back(0);
-  return full;
-}
-
 std::unique_ptr<io::ImageReader> open_input(const Command& command, const std::filesystem::path& path) {
   return std::make_unique<io::ImageReader>(path, command.max_pixels, command.opacity);
 }
@@ -46,8 +37,7 @@ PlaneStore::PlaneStore(const Command& command, const Job& job, io::ImageReader& 
   for (std::size_t file = 0; file < job.size(); ++file) {
     stop_if_interrupted();
     open_writer(file);
-    const std::vector<std::size_t> slice{full_planes(reader_of(file).planes())[0]};
-    for (const std::size_t plane : job.size() > 1 ? slice : writer_->planes()) add_plane(file, plane);
+    for (std::size_t plane = 0; plane < reader_of(file).planes().size(); ++plane) add_plane(file, plane);
   }
   if (job.size() > 1) writer_.reset();
 }
@@ -58,7 +48,6 @@ void PlaneStore::add_plane(std::size_t file, std::size_t plane) {
   origins_.push_back({file, plane});
   peak_bytes_ = std::max({peak_bytes_, reader.peak_bytes(plane), writer_->peak_bytes(added.layout)});
   if (job_.size() > 1) {
-    added.preview = false;
     added.channel = added.time = 0;
     added.z = static_cast<int>(file);
   }
@@ -96,9 +85,6 @@ void PlaneStore::write(std::size_t plane, io::Image image) {
   if (command_.options.fill) forget_filled_holes(image, planes_.size() == 1, command_.options.volume);
   writer_->write(own_plane, std::move(image));
   if (!last_of_file) return;
-  for (const std::size_t preview : writer_->planes()) {
-    if (job_.size() > 1 && preview != own_plane) writer_->write(preview, reader_of(file).read(preview));
-  }
   stop_if_interrupted();
   writer_->commit();
   for (const std::string& warning : writer_->warnings()) io::warn_once(warnings_, warning);
@@ -117,14 +103,14 @@ io::ImageReader& PlaneStore::reader_of(std::size_t file) {
 void PlaneStore::open_writer(std::size_t file) {
   const std::filesystem::path& output = job_[file].output;
   const io::ImageReader& reader = reader_of(file);
-  const io::Format format =
-      command_.format.value_or(io::format_of_extension(output).value_or(reader.format()));
+  const io::Format named = command_.format ? command_.format : io::format_of_extension(output);
+  const io::Format format = named ? named : reader.format();
   writer_ = std::make_unique<io::ImageWriter>(
       output, format, reader,
       io::WriteOptions{command_.quality, command_.depth, command_.options.full_scale});
-  if (command_.quality && !io::takes_quality(format))
+  if (command_.quality && !format->holds(io::kQuality))
     io::warn_once(warnings_,
-                  "--quality has no effect on " + io::display_name(format) + "; it is for JPEG and WebP");
+                  "--quality has no effect on " + std::string(format->name) + "; it is for JPEG and WebP");
 }
 
 }  // namespace tvdenoise::cli

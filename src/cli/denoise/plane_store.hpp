@@ -9,9 +9,6 @@
 
 namespace tvdenoise::cli {
 
-/// The planes that are no previews; the first, if all are.
-std::vector<std::size_t> full_planes(const std::vector<io::Plane>& planes);
-
 /// Opens an input as the command asks.
 std::unique_ptr<io::ImageReader> open_input(const Command& command, const std::filesystem::path& path);
 
@@ -22,8 +19,7 @@ class PlaneStore {
   /// `first` is the job's first input, which cannot be opened twice if it is a pipe.
   PlaneStore(const Command& command, const Job& job, io::ImageReader& first);
 
-  /// Without the previews that the output cannot hold, and those of slices, which are copied. --no-data is
-  /// applied.
+  /// --no-data is applied.
   [[nodiscard]] const std::vector<io::Plane>& planes() const { return planes_; }
   /// The input that holds a plane, for messages.
   [[nodiscard]] std::filesystem::path name_of(std::size_t plane) const;

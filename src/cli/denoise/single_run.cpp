@@ -29,15 +29,14 @@ void refuse_clashing_paths(const Command& command) {
 void check_output_name(const Command& command) {
   const std::filesystem::path& output = command.output;
   const auto named = io::format_of_extension(output);
-  const auto family = [](io::Format format) { return io::is_pnm(format) ? io::Format::pnm : format; };
-  if (named && command.format && family(*named) != family(*command.format)) {
+  if (named && command.format && !io::same_family(named, command.format)) {
     throw UsageError("--format contradicts the name " + output.string() +
                      "; leave it out, or change the extension");
   }
   if (!named && !command.format && output.has_extension() &&
       output.extension() != command.inputs[0].extension()) {
-    throw UsageError("cannot tell a format from the name " + output.string() +
-                     "; end it in .png, .jpg, .tif, .webp, .bmp or .pnm, or give --format");
+    throw UsageError("cannot tell a format from the name " + output.string() + "; end it in " +
+                     io::usual_extensions() + ", or give --format");
   }
   if (const auto stream = io::inherited_output(output); stream && isatty(*stream) != 0) {
     throw UsageError("will not write an image to a terminal; redirect standard output, or name a file");

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <map>
 
-#include "cli/denoise/plane_store.hpp"
 #include "cli/options/exit_code.hpp"
 #include "cli/options/interrupt.hpp"
 #include "cli/options/option_values.hpp"
@@ -46,7 +45,7 @@ std::vector<long double> slice_numbers(const Job& slices) {
 // A file that cannot be read stays among the slices, so that its volume fails and does not close over it.
 bool is_stack(const std::filesystem::path& path, std::uint64_t max_pixels) {
   try {
-    return full_planes(io::ImageReader(path, max_pixels).planes()).size() > 1;
+    return io::ImageReader(path, max_pixels).planes().size() > 1;
   } catch (const io::FileError&) {
     return false;
   }

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "io/codecs/image_reader.hpp"
-#include "io/image/format.hpp"
 #include "io/image/sample_conversion.hpp"
 #include "tvdenoise/options.hpp"
 
@@ -49,7 +48,7 @@ struct Command {
   /// typed.
   std::vector<std::string> shaping_flags;
 
-  std::optional<io::Format> format;
+  io::Format format = nullptr;
   std::optional<int> quality;
   std::uint64_t max_pixels = io::kDefaultPixelLimit;
   bool overwrite = false;

@@ -64,7 +64,10 @@ void read_opacity(Command& command, Text text) {
 
 void read_format(Command& command, Text text) {
   command.format = io::format_named(text.substr(text.starts_with('.') ? 1 : 0));
-  if (!command.format) reject_value("format", text, "png, jpg, tif, webp, bmp or pnm");
+  if (command.format) return;
+  std::string names = io::usual_extensions();
+  std::erase(names, '.');
+  reject_value("format", text, names);
 }
 
 void read_shard(Command& command, Text text) {

@@ -1,10 +1,8 @@
-#include "io/codecs/bmp.hpp"
-
 #include <array>
 #include <bit>
 #include <opencv2/core.hpp>
 
-#include "io/codecs/header.hpp"
+#include "io/codecs/picture.hpp"
 #include "io/image/byte_reader.hpp"
 
 namespace tvdenoise::io {
@@ -82,8 +80,6 @@ std::string embedded_bmp_profile(std::string_view info) {
   return std::string(profile.take(fields.little_endian(4)));
 }
 
-}  // namespace
-
 Header read_bmp_header(std::string_view file) {
   Header header;
   Layout& layout = header.layout;
@@ -148,7 +144,8 @@ Header read_bmp_header(std::string_view file) {
   return header;
 }
 
-std::string encode_bmp(const Image& image) {
+// OpenCV's encoder stores no opacity, profile or resolution.
+std::string encode_bmp(Image& image, const Output& /*output*/) {
   const Layout& layout = image.layout;
   const std::string& profile = image.metadata.icc_profile;
   const bool opacity = layout.opacity_channel.has_value();
@@ -204,5 +201,26 @@ std::string encode_bmp(const Image& image) {
   file += profile;
   return file;
 }
+
+Layout fit_bmp(const Layout& source) {
+  constexpr std::uint64_t kMostPixels = 1'000'000'000;  // four bytes each, with 32-bit sizes
+  if (source.pixel_count() > kMostPixels) throw_cannot_hold("so many pixels", "TIFF");
+  return picture_layout(source,
+                        {.opacity = true, .grey = !source.opacity_channel && !source.disowned_opacity});
+}
+
+bool is_bmp(std::string_view start) {
+  return start.starts_with("BM") && has_at(start, 15, {"\0\0\0", 3});  // a header under 256 bytes
+}
+
+}  // namespace
+
+extern const Codec kBmp{"BMP",
+                        "bmp",
+                        kProfile | kShownColours,
+                        is_bmp,
+                        open_picture<read_bmp_header>,
+                        fit_bmp,
+                        create_as<PictureEncoder<encode_bmp>>};
 
 }  // namespace tvdenoise::io

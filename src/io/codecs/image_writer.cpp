@@ -1,120 +1,158 @@
 #include "io/codecs/image_writer.hpp"
 
-#include "io/codecs/bmp.hpp"
-#include "io/codecs/foreign_metadata.hpp"
-#include "io/codecs/jpeg_codec.hpp"
-#include "io/codecs/png_writer.hpp"
-#include "io/codecs/pnm.hpp"
-#include "io/codecs/tiff/tiff_writer.hpp"
-#include "io/codecs/webp_writer.hpp"
-#include "io/image/exif.hpp"
+#include "io/image/channel_conversion.hpp"
 #include "io/image/orientation.hpp"
+#include "io/image/text_fields.hpp"
 
 namespace tvdenoise::io {
 namespace {
 
-// A little above what a 24-megapixel photograph takes.
-constexpr std::uint64_t kLosslessWebpBytesPerPixel = 32;
-constexpr std::uint64_t kLossyWebpBytesPerPixel = 12;
+// For an image from another format: drops what `format` has no place for, and returns the names of that.
+Warnings drop_foreign_metadata(const Codec& format, Image& image) {
+  Metadata& metadata = image.metadata;
+  Warnings lost;
+  const auto drop = [&](Feature feature, std::string& block, const char* name) {
+    if (!format.holds(feature) && !std::exchange(block, {}).empty()) lost.emplace_back(name);
+  };
+  drop(kExif, metadata.exif, "EXIF");
+  drop(kExif, metadata.xmp, "XMP");
+  drop(kProfile, metadata.icc_profile, "ICC profile");
+  if (!format.holds(kProfile) && metadata.resolution && metadata.resolution->absolute)
+    lost.emplace_back("resolution");
+  drop(kIptc, metadata.iptc, "IPTC");
+  for (const NativeBlock& block : std::exchange(metadata.native_blocks, {})) {
+    const bool overridden = block.name == "gAMA" && !metadata.icc_profile.empty();
+    if (block.content != nullptr && !overridden) warn_once(lost, block.content);
+  }
+  if (!format.holds(kMasks) && !image.mask.empty()) lost.emplace_back("the mask");
+  return lost;
+}
+
+// Rounding each side of a reduced copy moves it by less than a pixel.
+bool is_reduced_copy(Layout preview, const Layout& full) {
+  const std::int64_t width = std::exchange(preview.width, full.width);
+  const std::int64_t height = std::exchange(preview.height, full.height);
+  return preview == full && width <= full.width && height <= full.height &&
+         std::abs(width * full.height - height * full.width) <= std::int64_t{full.width} + full.height;
+}
 
 }  // namespace
 
-ImageWriter::ImageWriter(const std::filesystem::path& path, Format format, const ImageReader& source,
+ImageWriter::ImageWriter(const std::filesystem::path& path, Format format, ImageReader source,
                          const WriteOptions& options)
     : name_(is_standard_stream(path) ? "standard output" : path),
       format_(format),
-      same_format_(format == source.format()),
+      source_(std::move(source)),
       options_(options),
       file_(path),
       waiting_(path) {
-  const std::vector<Plane>& planes = source.planes();
-  for (std::size_t i = 0; i < planes.size(); ++i) {
-    if (format == Format::tiff || !planes[i].preview) planes_.push_back(i);
-    has_mask_.push_back(planes[i].has_mask);
-  }
-  if (planes_.empty()) planes_.push_back(0);
+  const std::size_t planes = source_.planes().size();
+  Decoder& decoder = *source_.decoder_;
+  if (format->holds(kPreviews)) previews_ = previews_of(decoder.planes);
   try {
-    if (format != Format::tiff && planes_.size() > 1) {
-      throw Error(display_name(format) + " cannot hold " + std::to_string(planes_.size()) +
-                  " planes; write TIFF instead");
+    if (!format->holds(kStacks) && planes > 1) throw_cannot_hold(std::to_string(planes) + " planes", "TIFF");
+    Output output{
+        file_.draft(), options, {}, same_family(format, source_.format()) ? &decoder : nullptr, warnings_};
+    for (std::size_t page = 0; page < decoder.planes.size(); ++page) {
+      if (decoder.planes[page].preview && !format->holds(kPreviews)) continue;
+      pages_.push_back(page);
+      output.planes.emplace_back(decoder.planes[page]).layout = layout_in_file(decoder.planes[page].layout);
     }
-    std::uint64_t pixel_bytes = 0;
-    for (const std::size_t i : planes_)
-      pixel_bytes += layout_in(format, planes[i].layout, options.depth).stored_bytes();
-    if (format == Format::tiff)
-      tiff_ = std::make_unique<TiffWriter>(file_.draft(), planes_.size(), pixel_bytes);
+    encoder_ = format->create(std::move(output));
   } catch (const Error& error) {
-    throw FileError(source.name(), std::string("cannot become ") + name_.string() + ": " + error.what());
+    throw FileError(source_.name(),
+                    "cannot become " + name_.string() + ": " + format->name + " " + error.what());
   }
 }
 
-ImageWriter::~ImageWriter() = default;
+Layout ImageWriter::layout_in_file(const Layout& source) const {
+  if (!options_.depth) return format_->fit(source);
+  const Layout wanted = with_depth(source, *options_.depth);
+  const Layout layout = format_->fit(wanted);
+  if (layout.bits == wanted.bits && layout.kind == wanted.kind) return layout;
+  const bool floats = options_.depth == Depth::floating;
+  throw_cannot_hold("the samples of --depth " + (floats ? "float" : std::to_string(wanted.bits)),
+                    floats ? "TIFF" : "PNG or TIFF");
+}
 
 std::uint64_t ImageWriter::peak_bytes(const Layout& layout) const {
-  // Beside the plane: a converted copy, a growing file, JPEG's coefficients or a whole strip.
-  const std::uint64_t written = layout_in(format_, layout, options_.depth).bytes_in_memory();
-  const std::uint64_t given =
-      (options_.depth ? with_depth(layout, Depth::floating) : layout).bytes_in_memory();
-  if (format_ != Format::webp) return given + 3 * written;
-  const bool may_be_lossless = options_.quality ? options_.quality == kLosslessWebpQuality : same_format_;
-  return given +
-         layout.pixel_count() * (may_be_lossless ? kLosslessWebpBytesPerPixel : kLossyWebpBytesPerPixel);
+  return (options_.depth ? with_depth(layout, Depth::floating) : layout).bytes_in_memory() +
+         encoder_->peak_bytes(layout_in_file(layout));
 }
 
-std::string ImageWriter::encode(const Image& image) {
-  switch (format_) {
-    case Format::png:
-      return encode_png(image);
-    case Format::jpeg:
-      return encode_jpeg(image, options_.quality.value_or(kDefaultQuality), warnings_);
-    case Format::webp:
-      return encode_webp(image, options_.quality.value_or(image.metadata.lossless_webp ? kLosslessWebpQuality
-                                                                                       : kDefaultQuality));
-    case Format::bmp:
-      return encode_bmp(image);
-    default:
-      return encode_pnm(image);
+// One plane far outside the type's scale shows that the file has other units. One dark plane does not.
+void ImageWriter::check_full_scale(const Image& image) {
+  if (!options_.depth || options_.depth == Depth::floating || options_.full_scale || fills_its_type_ ||
+      is_small_unsigned(image.layout))
+    return;
+  const SampleRange range = range_of_bands(image);
+  if (!has_other_units(image.layout, range)) return;
+  for (std::size_t plane = 0; plane < source_.planes().size() && image.layout.kind != SampleKind::floating;
+       ++plane) {
+    Image other = source_.read(plane);
+    other.metadata.no_data = image.metadata.no_data;
+    const SampleRange spanned = range_of_bands(other);
+    fills_its_type_ = spanned.high > spanned.low && !has_other_units(image.layout, spanned);
+    if (fills_its_type_) return;
   }
+  const Layout wanted = with_depth(image.layout, *options_.depth);
+  throw Error("--depth " + std::to_string(wanted.bits) +
+              " needs to know which sample value is white, as the samples lie between " +
+              range.text(" and ") + "; give --full-scale (" + number_text(wanted.full_scale()) +
+              " keeps the numbers)");
 }
 
-Image ImageWriter::prepare(Image image) {
-  image = convert_for(format_, std::move(image), options_, warnings_);
-  if (!same_format_) {
-    // Viewers differ in which formats' orientation they honour, so a new format gets upright pixels.
-    image = turned_upright(std::move(image));
-    fit_metadata(format_, image, warnings_);
-  }
-  // WebP has no field of its own for the resolution, and JPEG's holds only some values.
-  Metadata& metadata = image.metadata;
-  if (metadata.resolution && metadata.resolution->absolute &&
-      (format_ == Format::jpeg ? !fits_jfif(*metadata.resolution)
-                               : format_ == Format::webp && !same_format_)) {
-    metadata.exif = exif_with_resolution(metadata.exif, *metadata.resolution);
-  }
+Image ImageWriter::converted(Image image) {
+  const bool foreign = encoder_->output.original == nullptr;
+  const Layout given = image.layout;
+  Warnings lost_by_source;
+  if (foreign) source_.decoder_->export_metadata(image, *format_, lost_by_source);
+  // A lookup table's colours have their own full scale.
+  if (options_.depth)
+    encoder_->change_depth(image, *options_.depth,
+                           image.layout == given ? options_.full_scale : std::nullopt);
+  const Layout target = format_->fit(image.layout);
+  if (target.opacity_channel && target.disowned_opacity)
+    image.layout.opacity_channel = target.disowned_opacity;
+  convert_samples(image, target, warnings_);
+  convert_channels(image, target, warnings_);
+  if (!foreign) return image;
+
+  // Viewers differ in which formats' orientation they honour, so a new format gets upright pixels.
+  image = turned_upright(std::move(image));
+  Warnings lost = drop_foreign_metadata(*format_, image);
+  lost.insert(lost.end(), lost_by_source.begin(), lost_by_source.end());
+  std::string list;
+  for (const std::string& name : lost) list += (list.empty() ? ": " : ", ") + name;
+  if (!lost.empty()) warn_once(warnings_, std::string("not kept in ") + format_->name + list);
   return image;
 }
 
-void ImageWriter::append(Image image) {
-  if (tiff_) {
-    tiff_->write(std::move(image), warnings_);
-  } else {
-    file_.draft().write(encode(image));
+void ImageWriter::write_page(std::size_t page, Image image) {
+  // A page more would upset the numbers by which a description finds its planes.
+  if (!source_.decoder_->planes[page].has_mask) image.mask.release();
+  std::optional<Image> next = converted(std::move(image));
+  if (page != pages_.at(written_)) return waiting_.add(page, std::move(*next));
+  while (next) {
+    encoder_->write(std::move(*next));
+    next = ++written_ < pages_.size() ? waiting_.take(pages_[written_]) : std::nullopt;
   }
-  ++written_;
 }
 
 void ImageWriter::write(std::size_t plane, Image image) {
-  // A page more would upset the numbers by which a description finds its planes.
-  if (!has_mask_.at(plane)) image.mask.release();
+  const std::size_t page = source_.pages_.at(plane);
   try {
-    image = prepare(std::move(image));
-    if (plane != planes_.at(written_)) return waiting_.add(plane, std::move(image));
-    append(std::move(image));
-    while (written_ < planes_.size()) {
-      std::optional<Image> next = waiting_.take(planes_[written_]);
-      if (!next) break;
-      append(std::move(*next));
+    check_full_scale(image);
+    for (const std::size_t small : previews_[page]) {
+      Image preview = source_.read_page(small);
+      if (is_reduced_copy(preview.layout, image.layout)) {
+        preview.pixels = reduced(image, preview.pixels.size());
+        preview.metadata.no_data = image.metadata.no_data;
+        if (image.mask.empty()) preview.mask.release();
+      }
+      write_page(small, std::move(preview));
     }
+    write_page(page, std::move(image));
   } catch (const FileError&) {
     throw;
   } catch (const Error& error) {
@@ -125,9 +163,8 @@ void ImageWriter::write(std::size_t plane, Image image) {
 }
 
 void ImageWriter::commit() {
-  if (written_ < planes_.size())
-    throw FileError(name_, "lacks plane " + std::to_string(planes_[written_] + 1));
-  tiff_.reset();
+  if (written_ < pages_.size()) throw FileError(name_, "lacks plane " + std::to_string(pages_[written_] + 1));
+  encoder_.reset();
   file_.commit();
 }
 

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <opencv2/core.hpp>
 
-#include "io/codecs/jpeg_state.hpp"
 #include "io/image/exif.hpp"
 
 namespace tvdenoise::io {
@@ -68,8 +67,7 @@ void write_jpeg_metadata(jpeg_compress_struct& state, const Metadata& metadata, 
   }
 }
 
-}  // namespace
-
+// Whether JFIF's 16-bit whole numbers hold this resolution to a part in a thousand.
 bool fits_jfif(const Resolution& resolution) {
   const auto fits = [](double value) {
     return value <= UINT16_MAX && std::abs(value - std::round(value)) < value / 1000;
@@ -77,7 +75,8 @@ bool fits_jfif(const Resolution& resolution) {
   return fits(resolution.x) && fits(resolution.y);
 }
 
-std::string encode_jpeg(const Image& image, int quality, Warnings& warnings) {
+std::string encode_jpeg(Image& image, const Output& output) {
+  const int quality = output.options.quality.value_or(kDefaultQuality);
   const Layout& layout = image.layout;
   const bool inks = layout.model == ColourModel::cmyk;
   GrowingJpeg destination;
@@ -94,14 +93,17 @@ std::string encode_jpeg(const Image& image, int quality, Warnings& warnings) {
   state.optimize_coding = TRUE;
   if (quality >= kLeastQualityWithFullChroma)
     state.comp_info[0].h_samp_factor = state.comp_info[0].v_samp_factor = 1;
-  if (const auto& resolution = image.metadata.resolution; resolution && fits_jfif(*resolution)) {
+  // A JFIF segment also says that the pixels are grey or YCbCr.
+  if (const auto& resolution = image.metadata.resolution; resolution && !inks && fits_jfif(*resolution)) {
     state.write_JFIF_header = TRUE;
     state.density_unit = resolution->absolute ? 1 : 0;
     state.X_density = static_cast<UINT16>(std::lround(resolution->x));
     state.Y_density = static_cast<UINT16>(std::lround(resolution->y));
+  } else if (resolution) {
+    image.metadata.exif = exif_with_resolution(image.metadata.exif, *resolution);
   }
   jpeg_start_compress(&state, TRUE);
-  write_jpeg_metadata(state, image.metadata, warnings);
+  write_jpeg_metadata(state, image.metadata, output.warnings);
   cv::Mat line;
   for (int y = 0; y < layout.height; ++y) {
     image.pixels.row(y).copyTo(line);
@@ -111,5 +113,19 @@ std::string encode_jpeg(const Image& image, int quality, Warnings& warnings) {
   jpeg_finish_compress(&state);
   return std::move(destination.bytes);
 }
+
+Layout fit_jpeg(const Layout& source) {
+  return picture_layout(source, {.inks = true, .longest_side = JPEG_MAX_DIMENSION});
+}
+
+}  // namespace
+
+extern const Codec kJpeg{"JPEG",
+                         "jpg jpeg jpe jfif",
+                         kExif | kProfile | kIptc | kQuality | kShownColours,
+                         [](std::string_view start) { return start.starts_with("\xFF\xD8\xFF"); },
+                         open_picture<read_jpeg_header>,
+                         fit_jpeg,
+                         create_as<PictureEncoder<encode_jpeg>>};
 
 }  // namespace tvdenoise::io

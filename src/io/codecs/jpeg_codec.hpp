@@ -1,9 +1,13 @@
 #pragma once
 
-#include <string>
-#include <string_view>
+#include <array>
+#include <cstdio>
 
-#include "io/image/image.hpp"
+// After <cstdio>, which it needs.
+#include <jpeglib.h>
+
+#include "io/codecs/picture.hpp"
+#include "tvdenoise/errors.hpp"
 
 namespace tvdenoise::io {
 
@@ -16,10 +20,29 @@ inline constexpr std::string_view kJpegPhotoshopPrefix{"Photoshop 3.0\0", 14};
 /// Grey, RGB or CMYK. Throws Error where libjpeg would make up pixels, and warns where data is left over.
 cv::Mat decode_jpeg(std::string_view file, Warnings& warnings);
 
-/// Whether JPEG's own header, with its 16-bit whole numbers, holds this resolution to a part in a thousand.
-bool fits_jfif(const Resolution& resolution);
+Header read_jpeg_header(std::string_view file);
 
-/// 8-bit grey, RGB or CMYK.
-std::string encode_jpeg(const Image& image, int quality, Warnings& warnings);
+inline std::string jpeg_message(j_common_ptr codec) {
+  std::array<char, JMSG_LENGTH_MAX> text{};
+  codec->err->format_message(codec, text.data());
+  return text.data();
+}
+
+/// Owns libjpeg's state, and keeps it from printing. The library is built with unwind tables, so an exception
+/// may pass through it in place of a longjmp.
+template <typename State>
+struct JpegState {
+  JpegState() {
+    state.err = jpeg_std_error(&errors);
+    errors.error_exit = [](j_common_ptr codec) { throw Error("JPEG codec: " + jpeg_message(codec)); };
+    errors.emit_message = [](j_common_ptr, int) {};
+  }
+  JpegState(const JpegState&) = delete;
+  JpegState& operator=(const JpegState&) = delete;
+  ~JpegState() { jpeg_destroy(reinterpret_cast<j_common_ptr>(&state)); }
+
+  jpeg_error_mgr errors{};
+  State state{};
+};
 
 }  // namespace tvdenoise::io

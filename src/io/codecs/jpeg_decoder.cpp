@@ -2,7 +2,6 @@
 #include <opencv2/core.hpp>
 
 #include "io/codecs/jpeg_codec.hpp"
-#include "io/codecs/jpeg_state.hpp"
 #include "io/files/file_error.hpp"
 
 // After jpeglib.h, whose settings decide the codes.

@@ -1,6 +1,5 @@
 #include <map>
 
-#include "io/codecs/header.hpp"
 #include "io/codecs/jpeg_codec.hpp"
 #include "io/image/byte_reader.hpp"
 #include "io/image/exif.hpp"
@@ -13,6 +12,7 @@ constexpr unsigned kEndOfImage = 0xD9;
 constexpr unsigned kStartOfScan = 0xDA;
 constexpr unsigned kJpegComment = 0xFE;
 constexpr unsigned kJpegProfileMarker = kJpegApp0 + 2;
+constexpr unsigned kJpegBoxMarker = kJpegApp0 + 11;
 constexpr unsigned kJpegAdobeMarker = kJpegApp0 + 14;
 
 // Passes over coded data, in which FF is followed by 00 or by a restart marker, and over padding. Where the
@@ -72,7 +72,7 @@ const char* jpeg_segment_content(unsigned marker, std::string_view data) {
 // A long block goes on in further segments. One with a TIFF header of its own is a second block.
 bool belongs_to_exif(std::string_view segment, const std::string& exif) {
   return segment.starts_with(kExifPrefix) &&
-         (exif.empty() || format_of_content(segment.substr(kExifPrefix.size())) != Format::tiff);
+         (exif.empty() || !has_tiff_header(segment.substr(kExifPrefix.size())));
 }
 
 }  // namespace
@@ -102,8 +102,13 @@ Header read_jpeg_header(std::string_view file) {
     } else if (marker == kJpegProfileMarker && segment.skip("ICC_PROFILE\0"sv)) {
       const auto number = static_cast<unsigned char>(segment.take(2)[0]);
       profile_parts[number] = segment.rest();
-    } else if (marker == kJpegProfileMarker && segment.skip("MPF\0"sv)) {
-      continue;  // the index of the pictures after the end
+    } else if (marker == kJpegProfileMarker &&
+               (segment.skip("MPF\0"sv) || segment.skip("urn:iso:std:iso:ts:21496:-1"))) {
+      continue;  // the index of the pictures after the end, and the note that one is a gain map
+    } else if (marker == kJpegBoxMarker && segment.skip("JP")) {
+      warn_once(
+          header.warnings,
+          "its Content Credentials (C2PA) or other JPEG boxes are tied to the old pixels and are not kept");
     } else if (marker == kJpegComment || ((marker & 0xF0) == kJpegApp0 && marker != kJpegAdobeMarker)) {
       metadata.native_blocks.push_back(
           {std::string(1, static_cast<char>(marker)), std::string(data), jpeg_segment_content(marker, data)});
@@ -113,7 +118,8 @@ Header read_jpeg_header(std::string_view file) {
     }
   }
   if (header.layout.width == 0) throw_damaged("it has no JPEG frame");
-  if (reader.rest().size() > kLongestJpegPadding)
+  const std::string xmp = std::exchange(metadata.xmp, xmp_without_attachments(metadata.xmp));
+  if (reader.rest().size() > kLongestJpegPadding || xmp != metadata.xmp)
     header.warnings.emplace_back("what follows its main picture (previews, gain maps or video) is not kept");
   for (const auto& [number, part] : profile_parts) metadata.icc_profile += part;
   return header;

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "io/codecs/header.hpp"
+#include "io/codecs/picture.hpp"
 
 namespace tvdenoise::io {
 

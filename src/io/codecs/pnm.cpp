@@ -1,9 +1,7 @@
-#include "io/codecs/pnm.hpp"
-
 #include <charconv>
 #include <opencv2/core.hpp>
 
-#include "io/codecs/header.hpp"
+#include "io/codecs/picture.hpp"
 #include "io/image/bit_packing.hpp"
 #include "io/image/byte_reader.hpp"
 
@@ -38,7 +36,13 @@ std::uint64_t count_text_samples(std::string_view text, bool bitmap) {
   return count;
 }
 
-}  // namespace
+// Text can start with "P1" too, so look as far as the width or a comment.
+bool is_pnm(std::string_view start) {
+  if (start.size() < 3 || start[0] != 'P' || start[1] < '1' || start[1] > '6') return false;
+  const std::size_t next = start.find_first_not_of(" \t\r\n", 2);
+  if (next == std::string_view::npos) return true;
+  return start[next] == '#' || (next > 2 && start[next] >= '0' && start[next] <= '9');
+}
 
 Header read_pnm_header(std::string_view file) {
   Header header;
@@ -65,11 +69,12 @@ Header read_pnm_header(std::string_view file) {
   const std::uint64_t row_bytes = packed_bytes(width * layout.channels, layout.bits);
   if (reader.rest().size() / row_bytes < static_cast<std::uint64_t>(layout.height)) throw_truncated();
   reader.take(row_bytes * layout.height);
-  if (format_of_content(reader.rest()) == Format::pnm) throw_unsupported("a sequence of PNM images");
+  if (is_pnm(reader.rest())) throw_unsupported("a sequence of PNM images");
   return header;
 }
 
-std::string encode_pnm(const Image& image) {
+// With the layout's full scale as its maxval, which OpenCV's encoder cannot set.
+std::string encode_pnm(Image& image, const Output& /*output*/) {
   const Layout& layout = image.layout;
   const bool bitmap = layout.bits == 1;
   std::string file = bitmap ? "P4\n" : layout.channels == 1 ? "P5\n" : "P6\n";
@@ -85,5 +90,41 @@ std::string encode_pnm(const Image& image) {
   }
   return file;
 }
+
+enum class PnmKind { any, bitmap, grey, colour };
+
+template <PnmKind Kind>
+Layout fit_pnm(const Layout& source) {
+  Layout layout = picture_layout(source, {.bits = 16, .grey = Kind != PnmKind::colour});
+  if (layout.channels > 1 && (Kind == PnmKind::bitmap || Kind == PnmKind::grey))
+    throw_cannot_hold("colour", "PPM");
+  if (source.bits == 1 && layout.channels == 1 && Kind != PnmKind::grey) {
+    layout.bits = 1;
+  } else if (Kind == PnmKind::bitmap) {
+    throw_cannot_hold("shades of grey", "PGM");
+  } else if (is_small_unsigned(source) && source.model != ColourModel::cmyk &&
+             source.full_scale() != layout.full_scale()) {
+    layout.maxval = static_cast<int>(source.full_scale());
+  }
+  return layout;
+}
+
+template <PnmKind Kind>
+constexpr Codec pnm_codec(const char* name, std::string_view extension) {
+  return {name,
+          extension,
+          Kind == PnmKind::grey ? 0U : kShownColours,
+          is_pnm,
+          open_picture<read_pnm_header>,
+          fit_pnm<Kind>,
+          create_as<PictureEncoder<encode_pnm>>};
+}
+
+}  // namespace
+
+extern const Codec kPnm = pnm_codec<PnmKind::any>("PNM", "pnm");
+extern const Codec kPbm = pnm_codec<PnmKind::bitmap>("PBM", "pbm");
+extern const Codec kPgm = pnm_codec<PnmKind::grey>("PGM", "pgm");
+extern const Codec kPpm = pnm_codec<PnmKind::colour>("PPM", "ppm");
 
 }  // namespace tvdenoise::io

@@ -96,8 +96,8 @@ std::size_t Descriptor::read_at(std::uint64_t offset, void* buffer, std::size_t 
   return done;
 }
 
-std::string Descriptor::read_all() const {
-  std::string bytes(size(), '\0');
+std::string Descriptor::read_start(std::size_t count) const {
+  std::string bytes(count, '\0');
   bytes.resize(read_at(0, bytes.data(), bytes.size()));
   return bytes;
 }

@@ -28,7 +28,8 @@ class Descriptor {
   [[nodiscard]] std::uint64_t size() const;
   /// Returns less than `count` only at the end of the file.
   std::size_t read_at(std::uint64_t offset, void* buffer, std::size_t count) const;
-  [[nodiscard]] std::string read_all() const;
+  [[nodiscard]] std::string read_start(std::size_t count) const;
+  [[nodiscard]] std::string read_all() const { return read_start(size()); }
   void write_at(std::uint64_t offset, std::string_view bytes) const;
   void write(std::string_view bytes) const;
   /// Writes what remains to be read here to `target`. Either may be a pipe.

@@ -38,6 +38,11 @@ inline constexpr const char* kDoubtfulPixels =
   throw Error("holds " + what + ", which tvdenoise does not read; export it as a plain TIFF or PNG first");
 }
 
+/// ImageWriter puts the format's name before it.
+[[noreturn]] inline void throw_cannot_hold(const std::string& what, const std::string& instead) {
+  throw Error("cannot hold " + what + "; write " + instead + " instead");
+}
+
 [[noreturn]] inline void throw_animated() {
   throw Error("is animated; export its frames as separate images or as a TIFF stack");
 }

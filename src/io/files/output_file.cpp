@@ -56,6 +56,7 @@ void OutputFile::open_draft() {
   }
   if (fs::is_directory(path_)) throw std::system_error(std::make_error_code(std::errc::is_a_directory));
   target_ = follow_links(fs::absolute(path_));
+#ifdef O_TMPFILE
   // A file with no name leaves nothing behind even after SIGKILL, but not every file system has them.
   const int unnamed = access(kOwnDescriptors, X_OK) == 0
                           ? open(target_.parent_path().c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, kNewFileMode)
@@ -64,6 +65,7 @@ void OutputFile::open_draft() {
     draft_ = Descriptor(unnamed);
     return;
   }
+#endif
   const fs::path name = fresh_draft_name(target_);
   draft_ = Descriptor(open(name.c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, kNewFileMode));
   draft_name_ = name;

@@ -7,6 +7,10 @@
 
 namespace tvdenoise::io {
 
+inline bool has_at(std::string_view bytes, std::size_t offset, std::string_view part) {
+  return bytes.size() >= offset && bytes.substr(offset).starts_with(part);
+}
+
 /// Reads fields in order, and throws at the end of the bytes.
 class ByteReader {
  public:

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <opencv2/core.hpp>
 
+#include "io/image/byte_reader.hpp"
 #include "io/image/colour_management.hpp"
 
 namespace tvdenoise::io {
@@ -77,6 +78,12 @@ void convert_channels(Image& image, const Layout& target, Warnings& warnings) {
     order.insert(order.begin(), {0, 0});
   }
   if (image.layout != target) pick_channels(image, order, target.model, target.opacity_channel.has_value());
+  constexpr std::size_t kColourSpaceField = 16;
+  std::string& profile = image.metadata.icc_profile;
+  if (target.model != source.model && !profile.empty() && !has_at(profile, kColourSpaceField, "RGB ")) {
+    warnings.emplace_back("the grey ICC profile does not fit an RGB file and is not kept");
+    profile.clear();
+  }
 }
 
 }  // namespace tvdenoise::io

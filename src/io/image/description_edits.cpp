@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "io/image/ome_xml.hpp"
 #include "io/image/stack_description.hpp"
 #include "io/image/text_fields.hpp"
 
@@ -39,24 +40,26 @@ std::string ome_of_samples(const std::string& xml, const Layout& layout) {
   return with_edited_parts(with_edited_parts(xml, "<Pixels", ">", edit), ":Pixels ", ">", edit);
 }
 
-std::string imagej_of_samples(std::string description, const SampleMap& map, Warnings& warnings) {
-  const auto number = [&](const char* key) {
-    return leading_number<double>(text_after(description, key, '\n'));
-  };
-  const auto set = [&](const char* key, double value) {
-    set_text_after(description, key, '\n', number_text(value));
-  };
-  for (const char* key : {"\nmin=", "\nmax="}) set(key, map(number(key).value_or(0)));
-  constexpr double kStraightLine = 0;  // c0 + c1 * sample
-  if (const auto function = number("\ncf="); function == kStraightLine) {
-    const double slope = number("\nc1=").value_or(1);
-    set("\nc0=", number("\nc0=").value_or(0) + slope * map.black);
-    set("\nc1=", slope / map.gain);
-  } else if (function) {
-    warn_once(warnings, "ImageJ's calibration curve does not fit the rescaled samples and is not kept");
+// ImageJ calibrates only integers: by the function cf with the coefficients c0 and on, into the unit vunit.
+std::string imagej_of_samples(std::string description, const Image& image, const SampleMap& map,
+                              Warnings& warnings) {
+  for (const std::string key : {"min", "max"}) {
+    if (map.is_identity()) break;
+    set_text_after(description, "\n" + key + "=", '\n',
+                   number_text(map(imagej_number(description, key).value_or(0))));
+  }
+  const bool floats = image.layout.kind == SampleKind::floating;
+  const double function = imagej_number(description, "cf").value_or(kImagejNoFunction);
+  if (function != kImagejStraightLine && function != kImagejNoFunction) {
+    warn_once(warnings, "ImageJ's calibration curve does not fit the new samples and is not kept");
     return without_imagej_keys(description, {"cf", "c0", "c1", "c2", "c3", "c4", "vunit"});
   }
-  return description;
+  description = without_imagej_keys(description, {"cf", "c0", "c1"});
+  if (floats || (function == kImagejNoFunction && description.find("\nvunit=") == std::string::npos))
+    return description;
+  const SampleMap& line = image.metadata.calibration;
+  return description + (description.ends_with('\n') ? "" : "\n") + "cf=0\nc0=" + number_text(line.offset) +
+         "\nc1=" + number_text(line.gain) + "\n";
 }
 
 }  // namespace
@@ -71,14 +74,14 @@ std::string without_imagej_keys(std::string description, std::initializer_list<c
   return description;
 }
 
-std::string description_of_samples(std::string description, const Layout& layout, const SampleMap& map,
+std::string description_of_samples(std::string description, const Image& image, const SampleMap& map,
                                    Warnings& warnings) {
-  if (is_imagej_description(description) && !map.is_identity())
-    return imagej_of_samples(std::move(description), map, warnings);
-  if (!description.starts_with('<') || description.find("OME") == std::string::npos) return description;
+  if (is_imagej_description(description) && (!map.is_identity() || image.layout.kind == SampleKind::floating))
+    return imagej_of_samples(std::move(description), image, map, warnings);
+  if (!is_ome_description(description)) return description;
   if (description.find("BinaryOnly") != std::string::npos)
     warn_once(warnings, "its OME metadata lies in another file, which must be given the new sample type too");
-  return ome_of_samples(description, layout);
+  return ome_of_samples(description, image.layout);
 }
 
 std::string description_with_colours(std::string description, int channels) {
@@ -91,24 +94,32 @@ std::string description_with_colours(std::string description, int channels) {
   return description;
 }
 
-std::string gdal_metadata_of_samples(std::string_view xml, const SampleMap& map) {
-  const auto band = [](const std::string& item) { return std::string(text_after(item, "sample=\"", '"')); };
-  const auto role = [](const std::string& item) { return text_after(item, "role=\"", '"'); };
-  const auto value = [](const std::string& item) {
-    return leading_number<double>(text_after(item, ">", '<')).value_or(0);
-  };
-  std::map<std::string, double> scales;
-  const std::string scaled = with_edited_parts(xml, "<Item ", "</Item>", [&](std::string& item) {
+std::string without_gdal_statistics(std::string_view xml) {
+  return with_edited_parts(xml, "<Item ", "</Item>", [](std::string& item) {
     if (text_after(item, "name=\"", '"').starts_with("STATISTICS_")) item.clear();
-    if (role(item) != "scale") return;
-    scales[band(item)] = value(item);
-    set_text_after(item, ">", '<', number_text(value(item) / map.gain));
   });
-  return with_edited_parts(scaled, "<Item ", "</Item>", [&](std::string& item) {
-    if (role(item) != "offset") return;
-    const double scale = scales.try_emplace(band(item), 1).first->second;
-    set_text_after(item, ">", '<', number_text(value(item) + scale * map.black));
-  });
+}
+
+std::string gdal_metadata_of_samples(std::string_view xml, const Layout& layout, const SampleMap& map) {
+  std::map<int, SampleMap> bands;
+  std::string result = with_edited_parts(
+      xml.empty() ? "<GDALMetadata></GDALMetadata>" : xml, "<Item ", "</Item>", [&](std::string& item) {
+        const std::string_view role = text_after(item, "role=\"", '"');
+        if (role != "scale" && role != "offset") return;
+        SampleMap& band = bands[leading_number<int>(text_after(item, "sample=\"", '"')).value_or(0)];
+        double& field = role == "scale" ? band.gain : band.offset;
+        field = leading_number<double>(text_after(item, ">", '<')).value_or(field);
+        item.clear();
+      });
+  std::string items;
+  for (int band = 0; band < layout.channels; ++band) {
+    if (band == layout.opacity_channel) continue;
+    const SampleMap line = bands[band].after(map);
+    const std::string sample = R"(" sample=")" + std::to_string(band) + R"(" role=")";
+    items += R"(<Item name="OFFSET)" + sample + R"(offset">)" + number_text(line.offset) + "</Item>";
+    items += R"(<Item name="SCALE)" + sample + R"(scale">)" + number_text(line.gain) + "</Item>";
+  }
+  return result.insert(std::min(result.rfind("</GDALMetadata>"), result.size()), items);
 }
 
 }  // namespace tvdenoise::io

@@ -9,14 +9,18 @@
 #include <exiv2/error.hpp>
 #include <exiv2/exif.hpp>
 #include <exiv2/iptc.hpp>
-#include <exiv2/jpgimage.hpp>
+#include <exiv2/properties.hpp>
 #include <exiv2/tiffimage.hpp>
 #include <exiv2/xmp_exiv2.hpp>
 #include <functional>
 #include <mutex>
 
+#include "io/image/byte_reader.hpp"
+
 namespace tvdenoise::io {
 namespace {
+
+constexpr std::string_view kIptcResource = "8BIM\4\4";
 
 const Exiv2::byte* exiv2_bytes(std::string_view bytes) {
   return reinterpret_cast<const Exiv2::byte*>(bytes.data());
@@ -86,7 +90,9 @@ std::string encode_exif(Exiv2::ExifData data, Exiv2::ByteOrder order) {
   }
   if (data.empty()) return {};
   Exiv2::MemIo block;
-  Exiv2::TiffParser::encode(block, nullptr, 0, order, data, {}, {});
+  Exiv2::IptcData iptc;
+  Exiv2::XmpData xmp;
+  Exiv2::TiffParser::encode(block, nullptr, 0, order, data, iptc, xmp);
   return {block.mmap(), block.mmap() + block.size()};
 }
 
@@ -99,6 +105,24 @@ std::string edited_exif(const std::string& block, const std::function<void(Exiv2
                                        : Exiv2::ExifParser::decode(data, exiv2_bytes(block), block.size());
     edit(data);
     result = encode_exif(data, order);
+  });
+  return result;
+}
+
+// The packet as it is, unless it has such properties.
+std::string xmp_without(const std::string& packet,
+                        bool (*unwanted)(const std::string& schema, const std::string& name)) {
+  std::string result = packet;
+  if (packet.empty()) return result;
+  with_exiv2([&] {
+    Exiv2::XmpData all;
+    Exiv2::XmpData kept;
+    if (Exiv2::XmpParser::decode(all, packet) != 0) return;
+    for (const Exiv2::Xmpdatum& datum : all) {
+      if (!unwanted(Exiv2::XmpProperties::ns(datum.groupName()), datum.tagName())) kept.add(datum);
+    }
+    if (std::string changed; kept.count() < all.count() && Exiv2::XmpParser::encode(changed, kept) == 0)
+      result = changed;
   });
   return result;
 }
@@ -124,9 +148,8 @@ ExifFacts read_exif_facts(const std::string& block) {
                                        exif_code(data, "Exif.Image.ResolutionUnit", RESUNIT_INCH));
     for (const char* key : {"Exif.Image.ExifTag", "Exif.Image.GPSTag"}) {
       const Exiv2::Exifdatum* pointer = find_exif(data, key);
-      if (pointer != nullptr && static_cast<std::size_t>(pointer->toLong()) < block.size()) {
-        facts.directories[pointer->tag()] = pointer->toLong();
-      }
+      const std::size_t offset = pointer != nullptr ? pointer->toRational().first : block.size();
+      if (offset < block.size()) facts.directories[pointer->tag()] = offset;
     }
     for (const Exiv2::Exifdatum& datum : data) {
       if (is_main_text(datum)) facts.texts[datum.tag()] = datum.toString();
@@ -137,6 +160,7 @@ ExifFacts read_exif_facts(const std::string& block) {
 }
 
 std::string exif_with_resolution(const std::string& block, const Resolution& resolution) {
+  if (!resolution.absolute) return block;
   return edited_exif(block, [&](Exiv2::ExifData& data) {
     const auto fraction = [](double value) {
       return Exiv2::URational(Exiv2::floatToRationalCast(static_cast<float>(value)));
@@ -172,17 +196,19 @@ std::string upright_exif(const std::string& block) {
 }
 
 std::string upright_xmp(const std::string& packet) {
-  std::string result = packet;
-  if (packet.empty()) return result;
-  with_exiv2([&] {
-    Exiv2::XmpData data;
-    if (Exiv2::XmpParser::decode(data, packet) != 0) return;
-    const auto orientation = data.findKey(Exiv2::XmpKey("Xmp.tiff.Orientation"));
-    if (orientation == data.end()) return;
-    data.erase(orientation);
-    if (std::string changed; Exiv2::XmpParser::encode(changed, data) == 0) result = changed;
+  return xmp_without(packet, [](const std::string& schema, const std::string& name) {
+    return schema.starts_with("http://ns.adobe.com/tiff/") && name == "Orientation";
   });
-  return result;
+}
+
+std::string xmp_without_attachments(const std::string& packet) {
+  return xmp_without(packet, [](const std::string& schema, const std::string& name) {
+    return schema.starts_with("http://ns.adobe.com/hdr-gain-map/") ||
+           schema.starts_with("http://ns.apple.com/HDRGainMap/") ||
+           schema.starts_with("http://ns.google.com/photos/1.0/container/") ||
+           schema.starts_with("http://ns.google.com/photos/dd/") || name.starts_with("MotionPhoto") ||
+           name.starts_with("MicroVideo");
+  });
 }
 
 std::string exif_of_tiff(const Descriptor& file) {
@@ -211,29 +237,25 @@ std::string exif_of_tiff(const Descriptor& file) {
   return block;
 }
 
+// Photoshop's resources are each a mark, a number, a name and a size, the last two padded to even lengths.
 std::string iptc_in_photoshop_block(std::string_view block) {
-  std::string iptc;
-  with_exiv2([&] {
-    const Exiv2::byte* record = nullptr;
-    std::uint32_t header_size = 0;
-    std::uint32_t size = 0;
-    if (Exiv2::Photoshop::locateIptcIrb(exiv2_bytes(block), static_cast<long>(block.size()), &record,
-                                        &header_size, &size) == 0) {
-      iptc = block.substr(record - exiv2_bytes(block) + header_size, size);
+  try {
+    for (ByteReader reader(block);;) {
+      const bool iptc = reader.take(6) == kIptcResource;
+      reader.take(reader.big_endian(1) | 1U);
+      const std::string_view data = reader.take(reader.big_endian(4));
+      if (iptc) return std::string(data);
+      reader.take(data.size() % 2);
     }
-  });
-  return iptc;
+  } catch (const Error&) {
+    return {};
+  }
 }
 
 std::string photoshop_block_with(const std::string& iptc) {
-  std::string block;
-  with_exiv2([&] {
-    Exiv2::IptcData data;
-    Exiv2::IptcParser::decode(data, exiv2_bytes(iptc), iptc.size());
-    const Exiv2::DataBuf buffer = Exiv2::Photoshop::setIptcIrb(nullptr, 0, data);
-    block.assign(buffer.pData_, buffer.pData_ + buffer.size_);
-  });
-  return block;
+  std::string block = std::string(kIptcResource) + std::string(2, '\0');
+  for (const int shift : {24, 16, 8, 0}) block += static_cast<char>(iptc.size() >> shift);
+  return block + iptc + std::string(iptc.size() % 2, '\0');
 }
 
 }  // namespace tvdenoise::io

@@ -33,7 +33,7 @@ struct ExifFacts {
 
 ExifFacts read_exif_facts(const std::string& block);
 
-/// Makes a block if there is none.
+/// Makes a block if there is none, unless the resolution is only a ratio.
 std::string exif_with_resolution(const std::string& block, const Resolution& resolution);
 
 /// Replaces ExifFacts::texts. Makes a block if there is none.
@@ -42,6 +42,9 @@ std::string exif_with_texts(const std::string& block, const std::map<std::uint32
 /// The block, or the packet, for pixels that have been turned upright.
 std::string upright_exif(const std::string& block);
 std::string upright_xmp(const std::string& packet);
+
+/// Without its pointers to a gain map, a depth map or a video behind the picture.
+std::string xmp_without_attachments(const std::string& packet);
 
 /// The EXIF data of a classic TIFF file's first page as a block in the file's byte order.
 std::string exif_of_tiff(const Descriptor& file);

@@ -50,6 +50,10 @@ struct Layout {
   bool operator==(const Layout&) const = default;
 };
 
+inline bool is_small_unsigned(const Layout& layout) {
+  return layout.kind == SampleKind::unsigned_integer && layout.bits <= 16;
+}
+
 /// Checks and stores a header's size.
 void set_size(Layout& layout, std::int64_t width, std::int64_t height);
 
@@ -82,6 +86,20 @@ struct NativeBlock {
   const char* content = nullptr;
 };
 
+/// From one scale of sample values to another.
+struct SampleMap {
+  double gain = 1;
+  double offset = 0;
+
+  double operator()(double sample) const { return gain * sample + offset; }
+  bool operator==(const SampleMap&) const = default;
+  [[nodiscard]] bool is_identity() const { return *this == SampleMap{}; }
+  /// The same values, from samples that have gone through `change`.
+  [[nodiscard]] SampleMap after(const SampleMap& change) const {
+    return {gain / change.gain, offset - gain / change.gain * change.offset};
+  }
+};
+
 struct TiffDirectory;
 
 inline int orientation_if_valid(int orientation) {
@@ -97,6 +115,7 @@ struct Metadata {
   std::optional<Resolution> resolution;
   /// Samples equal to this are missing. It is rounded as the samples are, and may be NaN.
   std::optional<double> no_data;
+  SampleMap calibration;  ///< From the samples to the quantity that they measure.
   std::string icc_profile;
   std::string exif;  ///< Starts with a TIFF header.
   std::string xmp;

@@ -3,6 +3,7 @@
 #include <expat.h>
 
 #include <memory>
+#include <set>
 #include <string_view>
 
 namespace tvdenoise::io {
@@ -10,21 +11,30 @@ namespace {
 
 struct OmeDocument {
   std::string uuid;
-  std::vector<OmeImage> images;
+  std::string companion;
+  std::vector<OmeImage> images;  // their runs also have the UUID and the FileName of their files
+  bool well_formed = false;
   std::string text;  // of the current element
+
+  XmlAttributes* last_run() {
+    return images.empty() || images.back().runs.empty() ? nullptr : &images.back().runs.back();
+  }
 
   void start(std::string_view element, XmlAttributes attributes) {
     text.clear();
     if (element == "OME") uuid = attributes["UUID"];
+    if (element == "BinaryOnly") companion = attributes["MetadataFile"];
     if (element == "Pixels") images.push_back({attributes, {}, {}});
     if (images.empty()) return;
     if (element == "Channel") images.back().channel = attributes;
     if (element == "TiffData") images.back().runs.push_back(attributes);
+    if (element == "UUID" && last_run() != nullptr) (*last_run())["FileName"] = attributes["FileName"];
   }
 
   void end(std::string_view element) {
-    const bool other_file = element == "UUID" && text.find(uuid) == std::string::npos;
-    if (other_file && !images.empty() && !images.back().runs.empty()) images.back().runs.pop_back();
+    std::erase_if(text, [](unsigned char letter) { return letter <= ' '; });
+    if (element == "UUID" && last_run() != nullptr) (*last_run())["UUID"] = text;
+    text.clear();
   }
 };
 
@@ -32,11 +42,9 @@ std::string_view without_namespace(std::string_view name) {
   return name.substr(name.rfind(':') + 1);
 }
 
-}  // namespace
-
-std::vector<OmeImage> parse_ome(const std::string& description) {
-  if (!description.starts_with('<')) return {};
-  const std::unique_ptr<XML_ParserStruct, decltype(&XML_ParserFree)> parser(XML_ParserCreate(nullptr),
+OmeDocument parse_ome(std::string_view xml, const char* encoding = nullptr) {
+  xml.remove_prefix(std::min(xml.find('<'), xml.size()));
+  const std::unique_ptr<XML_ParserStruct, decltype(&XML_ParserFree)> parser(XML_ParserCreate(encoding),
                                                                             XML_ParserFree);
   if (!parser) throw std::bad_alloc();
   OmeDocument document;
@@ -52,8 +60,47 @@ std::vector<OmeImage> parse_ome(const std::string& description) {
   XML_SetCharacterDataHandler(parser.get(), [](void* self, const char* text, int size) {
     static_cast<OmeDocument*>(self)->text.append(text, size);
   });
-  XML_Parse(parser.get(), description.data(), static_cast<int>(description.size()), XML_TRUE);
-  return document.images;
+  document.well_formed =
+      XML_Parse(parser.get(), xml.data(), static_cast<int>(std::min<std::size_t>(xml.size(), INT32_MAX)),
+                XML_TRUE) == XML_STATUS_OK;
+  // Writers put a Latin-1 micro sign into what they declare as UTF-8.
+  return document.well_formed || encoding != nullptr ? document : parse_ome(xml, "ISO-8859-1");
+}
+
+}  // namespace
+
+bool is_ome_description(std::string_view description) {
+  const std::size_t start = description.find_first_not_of(" \t\r\n\xEF\xBB\xBF");  // with a byte order mark
+  return start != std::string_view::npos && description[start] == '<' &&
+         (description.find("<OME") != std::string_view::npos ||
+          description.find(":OME") != std::string_view::npos);
+}
+
+std::optional<std::vector<OmeImage>> read_ome(
+    std::string_view description, const std::string& name,
+    const std::function<std::string(const std::string&)>& read_companion) {
+  const OmeDocument own = parse_ome(description);
+  OmeDocument set = own.companion.empty() ? own : parse_ome(read_companion(own.companion));
+  if (set.images.empty() && !(own.companion.empty() && own.well_formed)) return std::nullopt;
+  std::set<std::string> uuids;
+  std::set<std::string> names;
+  for (OmeImage& image : set.images) {
+    for (XmlAttributes& run : image.runs) {
+      uuids.insert(run["UUID"]);
+      names.insert(run["FileName"]);
+    }
+  }
+  if (uuids.empty() && set.well_formed && set.images.size() == 1) set.images[0].runs.emplace_back();
+  if (uuids.size() <= 1 && names.size() <= 1) return set.images;  // one file, whatever its name is now
+  // Micro-Manager gives the file itself no UUID.
+  const bool by_uuid = !own.uuid.empty() && uuids.contains(own.uuid);
+  for (OmeImage& image : set.images) {
+    std::erase_if(image.runs, [&](const XmlAttributes& run) {
+      const bool names_a_file = !run.at("UUID").empty() || !run.at("FileName").empty();
+      return names_a_file && (by_uuid ? run.at("UUID") != own.uuid : run.at("FileName") != name);
+    });
+  }
+  return set.images;
 }
 
 }  // namespace tvdenoise::io

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,7 +17,12 @@ struct OmeImage {
   std::vector<XmlAttributes> runs;
 };
 
-/// As far as the text is well formed. Empty for any other description.
-std::vector<OmeImage> parse_ome(const std::string& description);
+bool is_ome_description(std::string_view description);
+
+/// The images of the file `name`, as far as its description is well formed. Nothing if that leaves no layout,
+/// and none if it tells of none. `read_companion` gives the XML in another file of the set.
+std::optional<std::vector<OmeImage>> read_ome(
+    std::string_view description, const std::string& name,
+    const std::function<std::string(const std::string&)>& read_companion);
 
 }  // namespace tvdenoise::io

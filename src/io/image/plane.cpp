@@ -1,33 +1,23 @@
 #include "io/image/plane.hpp"
 
 #include <algorithm>
-#include <map>
-#include <set>
 
 namespace tvdenoise::io {
 
-std::vector<Volume> volumes_of(const std::vector<Plane>& planes) {
-  std::map<int, std::set<int>> depths_of_channel;
-  for (const Plane& plane : planes) {
-    if (!plane.preview) depths_of_channel[plane.channel].insert(plane.z);
+// Where each plane has a preview of some size, these come in the planes' order. Others follow their plane.
+std::map<std::size_t, std::vector<std::size_t>> previews_of(const std::vector<Plane>& planes) {
+  std::vector<std::size_t> full;
+  std::map<std::pair<int, int>, std::vector<std::size_t>> levels;
+  for (std::size_t i = 0; i < planes.size(); ++i)
+    (planes[i].preview ? levels[{planes[i].layout.width, planes[i].layout.height}] : full).push_back(i);
+  std::map<std::size_t, std::vector<std::size_t>> previews;
+  for (const auto& [size, level] : levels) {
+    for (std::size_t i = 0; i < level.size(); ++i) {
+      const auto next = std::upper_bound(full.begin() + 1, full.end(), level[i]);
+      previews[level.size() == full.size() ? full[i] : next[-1]].push_back(level[i]);
+    }
   }
-  std::vector<Volume> volumes;
-  std::map<std::pair<int, int>, std::size_t> numbers;
-  for (std::size_t i = 0; i < planes.size(); ++i) {
-    const Plane& plane = planes[i];
-    if (plane.preview) continue;
-    const bool has_z = depths_of_channel[plane.channel].size() > 1;
-    const auto [number, is_new] =
-        numbers.try_emplace({plane.channel, has_z ? plane.time : 0}, volumes.size());
-    if (is_new) volumes.push_back({{}, has_z ? plane.spacing : std::nullopt});
-    volumes[number->second].planes.push_back(i);
-  }
-  for (Volume& volume : volumes) {
-    std::stable_sort(volume.planes.begin(), volume.planes.end(), [&](std::size_t a, std::size_t b) {
-      return std::pair(planes[a].z, planes[a].time) < std::pair(planes[b].z, planes[b].time);
-    });
-  }
-  return volumes;
+  return previews;
 }
 
 }  // namespace tvdenoise::io

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -30,12 +31,7 @@ struct Plane {
   }
 };
 
-struct Volume {
-  std::vector<std::size_t> planes;  ///< In the order of the third axis.
-  std::optional<Spacing> spacing;
-};
-
-/// One for each channel and time point; a channel with no z axis has time as its third. Previews are in none.
-std::vector<Volume> volumes_of(const std::vector<Plane>& planes);
+/// By the plane that they show, which must not be a preview itself.
+std::map<std::size_t, std::vector<std::size_t>> previews_of(const std::vector<Plane>& planes);
 
 }  // namespace tvdenoise::io

@@ -5,7 +5,6 @@
 #include <map>
 #include <string_view>
 
-#include "io/image/ome_xml.hpp"
 #include "io/image/text_fields.hpp"
 
 namespace tvdenoise::io {
@@ -92,18 +91,27 @@ StackAxes imagej_axes(std::string_view description) {
   const auto count = [&](const char* key) {
     return leading_number<unsigned>(imagej_value(description, key)).value_or(1);
   };
-  return {{'C', count("channels")}, {'Z', count("slices")}, {'T', count("frames")}};
+  StackAxes axes{{'C', count("channels")}, {'Z', count("slices")}, {'T', count("frames")}};
+  const std::string_view order = imagej_value(description, "order");
+  const auto place = [&](const StackAxis& axis) {
+    return order.find(static_cast<char>(std::tolower(axis.letter)));
+  };
+  std::stable_sort(axes.begin(), axes.end(),
+                   [&](const StackAxis& a, const StackAxis& b) { return place(a) < place(b); });
+  return axes;
 }
 
-std::optional<Spacing> imagej_spacing(std::string_view description, cv::Size2d pixel) {
+std::optional<Spacing> imagej_spacing(std::string_view description, cv::Size2d pixel, bool in_centimetres) {
   const std::string_view unit = imagej_value(description, "unit");
+  // ImageJ takes the resolution to be in the description's unit, except in this case, which is
+  // Micro-Manager's.
+  if (in_centimetres && unit == "um") pixel = pixel * 1e4;
   const auto unit_of = [&](const char* key) {
     const std::string_view own = imagej_value(description, key);
     return own.empty() ? unit : own;
   };
   // ImageJ leaves out a spacing of 1. Without a scientific unit, that is more likely no calibration at all.
-  const double depth =
-      leading_number<double>(imagej_value(description, "spacing")).value_or(micrometres_in(unit) ? 1 : 0);
+  const double depth = imagej_number(description, "spacing").value_or(micrometres_in(unit) ? 1 : 0);
   return relative_spacing(
       {{{depth, unit_of("zunit")}, {pixel.height, unit_of("yunit")}, {pixel.width, unit}}});
 }
@@ -156,8 +164,8 @@ std::optional<Spacing> ome_spacing(const XmlAttributes& pixels) {
   return relative_spacing({side("PhysicalSizeZ"), side("PhysicalSizeY"), side("PhysicalSizeX")});
 }
 
-void place_ome_planes(const OmeImage& image, std::map<std::pair<const OmeImage*, int>, int>& channels,
-                      std::vector<Plane>& planes) {
+void place_ome_image(const OmeImage& image, std::map<std::pair<const OmeImage*, int>, int>& channels,
+                     std::vector<Plane>& planes) {
   StackAxes axes;
   for (const char letter : xml_attribute(image.pixels, "DimensionOrder", "XYCZT")) {
     if (letter == 'X' || letter == 'Y') continue;
@@ -191,25 +199,58 @@ bool is_imagej_description(std::string_view description) {
   return description.starts_with("ImageJ=") || description.starts_with("SCIFIO=");
 }
 
-std::optional<std::size_t> promised_planes(const std::string& description, std::size_t samples_per_plane) {
-  if (is_imagej_description(description))
-    return leading_number<unsigned>(imagej_value(description, "images"));
-  if (description.find("\"truncated\": true") == std::string::npos) return std::nullopt;
-  double planes = 1 / static_cast<double>(samples_per_plane);
-  for (const std::size_t length : tifffile_shape(description)) planes *= static_cast<double>(length);
-  return static_cast<std::size_t>(std::min<double>(UINT_MAX, planes + 0.5));
+std::optional<double> imagej_number(std::string_view description, const std::string& key) {
+  return is_imagej_description(description) ? leading_number<double>(imagej_value(description, key))
+                                            : std::nullopt;
 }
 
-void place_planes(const std::string& description, cv::Size2d pixel, std::vector<Plane>& planes) {
-  const bool imagej = is_imagej_description(description);
-  const StackAxes axes = imagej ? imagej_axes(description) : tifffile_axes(description, planes.size());
-  const std::optional<Spacing> spacing = imagej ? imagej_spacing(description, pixel) : std::nullopt;
-  for (std::size_t i = 0; i < planes.size(); ++i) {
-    place_plane(axes, i, planes[i]);
-    planes[i].spacing = spacing;
+std::size_t described_planes(std::string_view description, const Layout& layout) {
+  double planes = 1 / (static_cast<double>(layout.pixel_count()) * layout.channels);
+  const std::vector<std::size_t> shape = tifffile_shape(description);
+  for (const std::size_t length : shape) planes *= static_cast<double>(length);
+  if (shape.empty()) planes = imagej_number(description, "images").value_or(0);
+  return planes > 0 ? static_cast<std::size_t>(std::min<double>(UINT_MAX, planes + 0.5)) : 0;
+}
+
+void place_planes(const std::map<std::size_t, std::string>& descriptions, cv::Size2d pixel,
+                  bool in_centimetres, std::vector<Plane>& planes) {
+  const auto length = [&](const auto& entry) {
+    return described_planes(entry.second, planes[entry.first].layout);
+  };
+  int channels = 0;
+  for (auto series = descriptions.begin(); series != descriptions.end();) {
+    // Pages that were each written alone are one stack. A stack with its own description is another series.
+    const auto& [start, description] = *series;
+    const std::size_t count = length(*series);
+    series = descriptions.lower_bound(start + std::max<std::size_t>(count, 1));
+    while (count <= 1 && series != descriptions.end() && length(*series) <= 1) ++series;
+    const std::size_t end = series == descriptions.end() ? planes.size() : series->first;
+
+    const bool imagej = is_imagej_description(description);
+    const StackAxes axes = imagej ? imagej_axes(description) : tifffile_axes(description, end - start);
+    const std::optional<Spacing> spacing =
+        imagej ? imagej_spacing(description, pixel, in_centimetres) : std::nullopt;
+    const int first_channel = channels;
+    for (std::size_t i = start; i < end; ++i) {
+      place_plane(axes, i - start, planes[i]);
+      planes[i].spacing = spacing;
+      planes[i].channel += first_channel;
+      channels = std::max(channels, planes[i].channel + 1);
+    }
   }
+}
+
+std::size_t place_ome_planes(const std::vector<OmeImage>& images, std::vector<Plane>& planes) {
+  for (Plane& plane : planes) plane.channel = -1;
   std::map<std::pair<const OmeImage*, int>, int> channels;
-  for (const OmeImage& image : parse_ome(description)) place_ome_planes(image, channels, planes);
+  for (const OmeImage& image : images) place_ome_image(image, channels, planes);
+  int left = 0;
+  for (Plane& plane : planes) {
+    if (plane.channel >= 0) continue;
+    plane.channel = static_cast<int>(channels.size());
+    if (!plane.preview) plane.z = left++;
+  }
+  return left;
 }
 
 }  // namespace tvdenoise::io

@@ -24,6 +24,12 @@ inline constexpr auto kTiffTextTags = std::to_array<std::uint32_t>(
 inline constexpr auto kWindowsTiffTags =
     std::to_array<std::uint32_t>({18246, 18249, 40091, 40092, 40093, 40094, 40095});
 
+inline bool has_tiff_header(std::string_view start) {
+  using namespace std::string_view_literals;
+  start = start.substr(0, 4);
+  return start == "II*\0"sv || start == "MM\0*"sv || start == "II+\0"sv || start == "MM\0+"sv;
+}
+
 inline bool is_listed(std::span<const std::uint32_t> tags, std::uint32_t tag) {
   return std::find(tags.begin(), tags.end(), tag) != tags.end();
 }

@@ -86,5 +86,51 @@ TEST_CASE_FIXTURE(MetadataFixture, "a PNG chunk that is called ignored is not co
   CHECK_FALSE(contains(bytes_of(scratch / "a.png"), "gAMA"));
 }
 
+TEST_CASE_FIXTURE(MetadataFixture,
+                  "a JPEG does not point to what is gone, nor sign pixels that have changed") {
+  const std::string xmp =
+      "<x:xmpmeta xmlns:x='adobe:ns:meta/'><rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#'>"
+      "<rdf:Description xmlns:xmp='http://ns.adobe.com/xap/1.0/' "
+      "xmlns:g='http://ns.adobe.com/hdr-gain-map/1.0/' "
+      "xmlns:C='http://ns.google.com/photos/1.0/container/' "
+      "xmlns:I='http://ns.google.com/photos/1.0/container/item/' "
+      "xmlns:Cam='http://ns.google.com/photos/1.0/camera/' xmp:Label='Otter' g:Version='1.0' "
+      "Cam:MotionPhoto='1'>"
+      "<C:Directory><rdf:Seq><rdf:li rdf:parseType='Resource'><C:Item "
+      "I:Length='77'/></rdf:li></rdf:Seq></C:Directory>"
+      "</rdf:Description></rdf:RDF></x:xmpmeta>";
+  jpeg = with_jpeg_segment(jpeg, 0xE1, std::string("http://ns.adobe.com/xap/1.0/") + '\0' + xmp);
+  jpeg = with_jpeg_segment(jpeg, 0xE2, "urn:iso:std:iso:ts:21496:-1");
+  put_bytes(in, with_jpeg_segment(jpeg, 0xEB, "JP....jumbc2pa"));
+  const std::string warnings = copy_image(in, scratch / "a.jpg");
+  CHECK(contains(warnings, "gain maps or video"));
+  CHECK(contains(warnings, "C2PA"));
+  const std::string copy = bytes_of(scratch / "a.jpg");
+  CHECK(contains(copy, "Otter"));
+  for (const char* gone : {"gain-map", "MotionPhoto", "Directory", "21496", "c2pa"})
+    CHECK_FALSE(contains(copy, gone));
+}
+
+TEST_CASE_FIXTURE(MetadataFixture, "a CMYK JPEG has its resolution in EXIF, since JFIF would call it YCbCr") {
+  TiffRecipe recipe;
+  recipe.photometric = PHOTOMETRIC_SEPARATED;
+  recipe.more_tags = [](TIFF* tiff) {
+    for (const int tag : {TIFFTAG_XRESOLUTION, TIFFTAG_YRESOLUTION}) TIFFSetField(tiff, tag, 300.0);
+  };
+  put_tiff(in, {random_pixels(CV_8UC4)}, recipe);
+  copy_image(in, scratch / "a.jpg");
+  CHECK_FALSE(contains(bytes_of(scratch / "a.jpg"), "JFIF"));
+  CHECK(read_image(scratch / "a.jpg").metadata.resolution.value().x == 300);
+}
+
+TEST_CASE_FIXTURE(MetadataFixture,
+                  "an HDR PNG keeps its mastering display and light level, but no signature") {
+  const std::string chunks = png_chunk("cICP", "\x09\x10\1\1") + png_chunk("mDCV", std::string(24, 'm')) +
+                             png_chunk("cLLI", "12345678");
+  put_bytes(in, one_row_png({2, 1}, 8, 0, "ab", chunks + png_chunk("caBX", "c2pa")));
+  CHECK(contains(copy_image(in, scratch / "a.png"), "C2PA"));
+  CHECK(contains(bytes_of(scratch / "a.png"), chunks));
+}
+
 }  // namespace
 }  // namespace tvdenoise::test

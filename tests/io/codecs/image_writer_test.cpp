@@ -187,7 +187,7 @@ TEST_CASE_FIXTURE(WriterFixture, "higher quality gives a closer JPEG and WebP") 
 TEST_CASE_FIXTURE(WriterFixture, "a conversion that cannot work is refused on opening") {
   const auto refused = [&](const char* name, const char* cause) {
     const io::ImageReader reader(in);
-    CHECK_THROWS_WITH_AS(io::ImageWriter(scratch / name, io::format_of_extension(name).value(), reader),
+    CHECK_THROWS_WITH_AS(io::ImageWriter(scratch / name, io::format_of_extension(name), reader),
                          doctest::Contains(cause), io::FileError);
     CHECK_FALSE(std::filesystem::exists(scratch / name));
   };

@@ -10,7 +10,7 @@
 namespace tvdenoise::io {
 namespace {
 
-constexpr std::uint32_t kGdalMetadataTag = 42112;
+constexpr std::uint32_t kGeoKeysTag = 34735;
 constexpr std::uint32_t kImagejLengthsTag = 50838;
 constexpr std::uint32_t kImagejBlockTag = 50839;
 constexpr std::uint32_t kImagejTableEntries = 3 * 256;
@@ -95,10 +95,11 @@ void change_tiff_depth(Image& image, Depth depth, std::optional<double> full_sca
   if (layout == source && map.is_identity()) return;
 
   directory.edit_descriptions(
-      [&](std::string text) { return description_of_samples(std::move(text), layout, map, warnings); });
-  if (PrivateTiffTag* gdal = find_private_tag(directory, kGdalMetadataTag);
-      gdal != nullptr && !map.is_identity())
-    *gdal = text_tag(kGdalMetadataTag, gdal_metadata_of_samples(text_of(*gdal), map));
+      [&](std::string text) { return description_of_samples(std::move(text), image, map, warnings); });
+  const bool on_a_map =
+      find_private_tag(directory, kGeoKeysTag) != nullptr || !directory.no_data_text.empty();
+  if (!map.is_identity() && (on_a_map || !directory.gdal_metadata.empty()))
+    directory.gdal_metadata = gdal_metadata_of_samples(directory.gdal_metadata, layout, map);
   rescale_imagej_ranges(directory, map);
   fit_colour_table(directory, warnings);
   fit_predictor(directory, layout);
@@ -119,14 +120,15 @@ Image map_of(const Image& source, cv::Mat values) {
   directory.min_is_white = directory.premultiplied = false;
   directory.palette = {};
   directory.photoshop_resources.clear();
+  directory.gdal_metadata.clear();
   std::erase_if(directory.irregular_tags,
                 [](const PrivateTiffTag& entry) { return entry.tag == TIFFTAG_COLORMAP; });
   std::erase_if(directory.private_tags, [](const PrivateTiffTag& entry) {
-    return entry.tag == kGdalMetadataTag || entry.tag == kImagejLengthsTag || entry.tag == kImagejBlockTag;
+    return entry.tag == kImagejLengthsTag || entry.tag == kImagejBlockTag;
   });
   directory.edit_descriptions([&](std::string text) {
     Warnings none;
-    return description_of_samples(without_imagej_keys(std::move(text), {"min", "max", "cf", "vunit"}), layout,
+    return description_of_samples(without_imagej_keys(std::move(text), {"min", "max", "cf", "vunit"}), map,
                                   {}, none);
   });
   fit_predictor(directory, layout);

@@ -6,14 +6,17 @@
 #include "io/codecs/tiff/tiff_entries.hpp"
 #include "io/codecs/tiff/tiff_file.hpp"
 #include "io/codecs/tiff/tiff_no_data.hpp"
+#include "io/image/description_edits.hpp"
 
 namespace tvdenoise::io {
 namespace {
 
 // Unknown tags may hold file offsets, which a copy would leave dangling. Text cannot, and these do not:
-// kWindowsTiffTags, GeoTIFF's five, and ImageJ's two for labels, ranges, tables and overlays.
+// kWindowsTiffTags, GeoTIFF's six, ImageJ's two for labels, ranges, tables and overlays, and a satellite's
+// RPC model.
 constexpr auto kSelfContainedTiffTags =
-    std::to_array<std::uint32_t>({33550, 33922, 34264, 34735, 34736, 50838, 50839});
+    std::to_array<std::uint32_t>({33550, 33920, 33922, 34264, 34735, 34736, 50838, 50839, 50844});
+constexpr std::uint32_t kGdalMetadataTag = 42112;
 
 // Of the tags in libtiff's list of extras, those that are kept by name or only describe the source's storage.
 constexpr auto kAccountedTiffTags = std::to_array<std::uint32_t>(
@@ -56,7 +59,11 @@ void read_other_tags(TIFF* tiff, TiffDirectory& directory, Warnings& warnings) {
     const char* values = nullptr;
     if (safe && TIFFGetField(tiff, entry.tag, &entry.count, &values) != 0 && values != nullptr) {
       entry.values.assign(values, static_cast<std::size_t>(entry.count) * TIFFFieldSetGetSize(field));
-      directory.private_tags.push_back(std::move(entry));
+      if (entry.tag == kGdalMetadataTag) {
+        directory.gdal_metadata = without_gdal_statistics(text_of(entry));
+      } else {
+        directory.private_tags.push_back(std::move(entry));
+      }
     } else {
       warn_once(warnings, "its private TIFF tag " + std::to_string(entry.tag) + " is not kept");
     }
@@ -171,6 +178,8 @@ void write_tiff_tags(const TiffFile& file, const Metadata& metadata, const TiffD
   for (const auto& [tag, values] : directory.chromaticities) file.set(tag, values.data());
   for (const auto& [tag, text] : directory.texts) file.set(tag, text.c_str());
   for (const PrivateTiffTag& entry : directory.private_tags) write_private_tag(file, entry.tag, entry);
+  if (!directory.gdal_metadata.empty())
+    write_private_tag(file, kGdalMetadataTag, text_tag(kGdalMetadataTag, directory.gdal_metadata));
   std::uint32_t stand_in = kFirstStandInTag;
   for (const PrivateTiffTag& entry : directory.irregular_tags) write_private_tag(file, stand_in++, entry);
 }

@@ -42,7 +42,8 @@ struct TiffDirectory {
   std::vector<PrivateTiffTag> private_tags;
   /// Repeated texts, and a colour table that is only for display. See tiff_entries.hpp.
   std::vector<PrivateTiffTag> irregular_tags;
-  std::string no_data_text;  ///< Kept, because a double does not hold every 64-bit integer.
+  std::string gdal_metadata;  ///< Without its statistics, which denoising makes untrue.
+  std::string no_data_text;   ///< Kept, because a double does not hold every 64-bit integer.
 
   [[nodiscard]] bool has_palette() const { return !palette[0].empty(); }
   [[nodiscard]] std::string description() const;

@@ -18,4 +18,7 @@ std::optional<double> no_data_in(const std::string& text, const Layout& layout);
 /// `no_data` may be such a copy of it.
 std::optional<double> extreme_float_near(double no_data, const Layout& layout);
 
+/// Gives stored 64-bit integers that went through a double the no-data value's last digits again.
+void restore_no_data(std::vector<std::uint8_t>& stored, const Layout& layout, const std::string& text);
+
 }  // namespace tvdenoise::io

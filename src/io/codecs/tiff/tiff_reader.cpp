@@ -1,5 +1,7 @@
 #include "io/codecs/tiff/tiff_reader.hpp"
 
+#include <fcntl.h>
+
 #include <algorithm>
 #include <opencv2/core.hpp>
 
@@ -10,7 +12,6 @@
 #include "io/image/colour_management.hpp"
 #include "io/image/description_edits.hpp"
 #include "io/image/exif.hpp"
-#include "io/image/ome_xml.hpp"
 #include "io/image/stack_description.hpp"
 
 namespace tvdenoise::io {
@@ -53,6 +54,30 @@ bool has_micro_manager_blocks(const Descriptor& file) {
   return mark == kIndexMapMark;
 }
 
+// A companion file is XML, or another TIFF of the set. Empty if it cannot be read.
+std::string ome_xml_in(const std::filesystem::path& path) {
+  try {
+    if (!std::filesystem::is_regular_file(path)) return {};
+    const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+    return has_tiff_header(file.read_start(4))
+               ? TiffFile(file, "r").field<const char*>(TIFFTAG_IMAGEDESCRIPTION, "")
+               : file.read_all();
+  } catch (const std::runtime_error&) {
+    return {};
+  }
+}
+
+// ImageJ calibrates only grey samples of up to 16 bits.
+SampleMap imagej_calibration(TiffPage first) {
+  SampleMap line;
+  first.directory.edit_descriptions([&](std::string text) {
+    if (imagej_number(text, "cf") == kImagejStraightLine)
+      line = {imagej_number(text, "c1").value_or(1), imagej_number(text, "c0").value_or(0)};
+    return text;
+  });
+  return first.layout.channels == 1 && first.layout.bits <= 16 ? line : SampleMap{};
+}
+
 std::string without_stack_size(std::string description) {
   return without_imagej_keys(std::move(description),
                              {"images", "channels", "slices", "frames", "hyperstack", "mode"});
@@ -68,54 +93,59 @@ std::optional<double> plain_no_data(const TiffPage& page, std::optional<double> 
 }  // namespace
 
 // "c": one strip stays one strip, so that its offset and size are the file's.
-TiffReader::TiffReader(const Descriptor& file, Warnings& warnings) : file_(file, "rc") {
+TiffReader::TiffReader(Input opened) : Decoder(std::move(opened)), file_(input.file, "rc") {
   TIFF* tiff = file_.get();
   refuse_lookalikes(file_);
   const std::string description = file_.field<const char*>(TIFFTAG_IMAGEDESCRIPTION, "");
   if (is_imagej_description(description)) tables_ = LookupTables::smooth;
-  if (!parse_ome(description).empty()) tables_ = LookupTables::all;
-  if (has_micro_manager_blocks(file))
+  if (is_ome_description(description)) tables_ = LookupTables::all;
+  if (has_micro_manager_blocks(input.file))
     warnings.emplace_back("Micro-Manager's index, summary and display settings are not kept");
   const TiffPage first = describe_page(file_, tables_, warnings);
-  read_exif(first, warnings);
-  add_page(first, warnings);
+  calibration_ = imagej_calibration(first);
+  no_data_text_ = first.directory.no_data_text;
+  read_exif(first);
+  add_page(first);
   while (TIFFLastDirectory(tiff) == 0) {
     file_.require(TIFFReadDirectory(tiff) != 0);
     if (has_exif_directories(file_)) warn_once(warnings, "the EXIF data of its later pages is not kept");
-    add_page(describe_page(file_, tables_, warnings), warnings);
+    add_page(describe_page(file_, tables_, warnings));
   }
-  read_description(first, warnings);
+  read_description(first);
+  settle_no_data();
 }
 
-void TiffReader::read_exif(const TiffPage& first, Warnings& warnings) {
+void TiffReader::read_exif(const TiffPage& first) {
   const bool has_exif = has_exif_directories(file_);
   if (!first.directory.big_tiff && (has_exif || first.directory.texts.contains(TIFFTAG_MAKE)))
     exif_ = exif_of_tiff(file_.descriptor());
   if (has_exif && exif_.empty()) warnings.emplace_back("its EXIF data cannot be read and is not kept");
 }
 
-void TiffReader::add_page(const TiffPage& page, Warnings& warnings) {
+void TiffReader::add_page(const TiffPage& page) {
   if (has_subdirectories(file_.get())) warn_once(warnings, "the smaller levels of its pyramid are not kept");
   const std::uint64_t offset = TIFFCurrentDirOffset(file_.get());
   const Layout& layout = page.layout;
-  if (page.is_mask && !planes_.empty()) {
-    const auto owner = std::find_if(planes_.rbegin(), planes_.rend(), [&](const Plane& plane) {
-      return !mask_offsets_.contains(&plane - planes_.data()) && plane.layout.width == layout.width &&
+  if (page.is_mask && !planes.empty()) {
+    const auto owner = std::find_if(planes.rbegin(), planes.rend(), [&](const Plane& plane) {
+      return !mask_offsets_.contains(&plane - planes.data()) && plane.layout.width == layout.width &&
              plane.layout.height == layout.height &&
              (page.stored.channels == 1 || page.stored.channels == plane.layout.channels);
     });
-    if (owner == planes_.rend())
+    if (owner == planes.rend())
       return warn_once(warnings, "a mask page that fits no image is ignored and not kept");
     owner->has_mask = true;
-    mask_offsets_[planes_.rend() - owner - 1] = offset;
+    mask_offsets_[planes.rend() - owner - 1] = offset;
     return;
   }
   // Writers often tag only the first page.
-  const bool inherits = !planes_.empty() && page.directory.no_data_text.empty() &&
-                        planes_[0].layout.mat_type() == layout.mat_type();
+  const bool inherits = !planes.empty() && page.directory.no_data_text.empty() &&
+                        planes[0].layout.mat_type() == layout.mat_type();
   const std::optional<double> no_data = inherits ? stored_no_data_[0] : page.metadata.no_data;
-  Plane& plane = planes_.emplace_back();
-  plane.layout = layout;
+  if (const std::string description = page.directory.description();
+      planes.empty() || described_planes(description, layout) > 0)
+    descriptions_[planes.size()] = description;
+  Plane& plane = add_plane(layout);
   plane.orientation = page.metadata.orientation;
   plane.preview = (page.directory.subfile_type & FILETYPE_REDUCEDIMAGE) != 0;
   plane.no_data = plain_no_data(page, no_data);
@@ -125,23 +155,41 @@ void TiffReader::add_page(const TiffPage& page, Warnings& warnings) {
   directory_offsets_.push_back(offset);
 }
 
-void TiffReader::read_description(const TiffPage& first, Warnings& warnings) {
-  std::string description = first.directory.description();
-  const std::size_t promised =
-      promised_planes(description, first.stored.pixel_count() * first.stored.channels).value_or(0);
-  if (promised > planes_.size()) {
-    if (planes_.size() == 1 && mask_offsets_.empty() && has_undescribed_planes(file_, page_of(0), promised)) {
-      planes_.resize(promised, planes_[0]);
+void TiffReader::read_description(const TiffPage& first) {
+  std::string& description = descriptions_[0];
+  if (is_ome_description(description)) return read_ome_description(description);
+  const std::size_t promised = described_planes(description, first.layout);
+  const bool may_have_one_directory =
+      is_imagej_description(description) || description.find("\"truncated\": true") != std::string::npos;
+  if (may_have_one_directory && promised > planes.size()) {
+    if (planes.size() == 1 && mask_offsets_.empty() && has_undescribed_planes(file_, page_of(0), promised)) {
+      planes.resize(promised, planes[0]);
     } else {
       warnings.push_back("its description promises " + std::to_string(promised) + " planes, but it has " +
-                         std::to_string(planes_.size()));
+                         std::to_string(planes.size()));
       cut_from_stack_ = true;
       description = without_stack_size(description);
     }
   }
-  const double unit = first.directory.resolution_unit == RESUNIT_CENTIMETER ? kCentimetresPerInch : 1;
+  const bool in_centimetres = first.directory.resolution_unit == RESUNIT_CENTIMETER;
+  const double unit = in_centimetres ? kCentimetresPerInch : 1;
   const Resolution resolution = first.metadata.resolution.value_or(Resolution{unit, unit});
-  place_planes(description, {unit / resolution.x, unit / resolution.y}, planes_);
+  place_planes(descriptions_, {unit / resolution.x, unit / resolution.y}, in_centimetres, planes);
+}
+
+void TiffReader::read_ome_description(const std::string& description) {
+  std::string source = "its OME description";
+  const auto images = read_ome(description, input.path.filename(), [&](const std::string& name) {
+    source = "its OME companion file " + name;
+    return ome_xml_in(input.path.parent_path() / name);
+  });
+  const std::size_t left = place_ome_planes(images.value_or(std::vector<OmeImage>()), planes);
+  if (left > 1 && !(images && images->empty())) {
+    warnings.push_back(
+        source + (images ? " does not list " : " cannot be read, which leaves no place for ") +
+        std::to_string(left) +
+        " planes, so these are taken for one channel of one stack; if they are not, do not use --volume");
+  }
 }
 
 TiffPage TiffReader::page_at(std::uint64_t offset) {
@@ -152,45 +200,49 @@ TiffPage TiffReader::page_at(std::uint64_t offset) {
 }
 
 TiffPage TiffReader::page_of(std::size_t plane) {
-  const bool one_directory = directory_offsets_.size() < planes_.size();
+  const bool one_directory = directory_offsets_.size() < planes.size();
   const std::size_t number = one_directory ? 0 : plane;
   TiffPage page = page_at(directory_offsets_[number]);
   page.metadata.no_data = stored_no_data_[number];
+  if (page.directory.no_data_text.empty()) page.directory.no_data_text = no_data_text_;
   page.directory.stands_for_all_planes = one_directory;
   return page;
 }
 
-cv::Mat TiffReader::stored_pixels(std::size_t plane, const TiffPage& page, Warnings& warnings) {
+cv::Mat TiffReader::stored_pixels(std::size_t plane, const TiffPage& page) {
   if (page.directory.stands_for_all_planes) return read_undescribed_plane(file_, page.stored, plane);
   cv::Mat pixels = read_page_pixels(file_, page);
   if (file_.has_doubtful_pixels()) warn_once(warnings, kDoubtfulPixels);
   return pixels;
 }
 
-void TiffReader::settle_no_data(Warnings& warnings) {
+// Where a tag may mean either of two floats, decodes planes until one of the two occurs.
+void TiffReader::settle_no_data() {
   const std::optional<double> printed = stored_no_data_[0];
   const std::optional<double> extreme =
-      printed ? extreme_float_near(*printed, planes_[0].layout) : std::nullopt;
+      printed ? extreme_float_near(*printed, planes[0].layout) : std::nullopt;
   if (!extreme) return;
-  for (std::size_t i = 0; i < planes_.size(); ++i) {
-    if (planes_[i].no_data != printed) continue;
+  for (std::size_t i = 0; i < planes.size(); ++i) {
+    if (planes[i].no_data != printed) continue;
     TiffPage page = page_of(i);
     page.metadata.no_data.reset();  // absent chunks go with either
-    const cv::Mat samples = stored_pixels(i, page, warnings).reshape(1);
+    const cv::Mat samples = stored_pixels(i, page).reshape(1);
     if (cv::countNonZero(samples == *printed) > 0) return;
     if (cv::countNonZero(samples == *extreme) == 0) continue;
     std::replace(stored_no_data_.begin(), stored_no_data_.end(), printed, extreme);
-    for (Plane& plane : planes_) plane.no_data = plane.no_data == printed ? extreme : plane.no_data;
+    for (Plane& plane : planes) plane.no_data = plane.no_data == printed ? extreme : plane.no_data;
     return;
   }
 }
 
-Image TiffReader::read(std::size_t plane, bool keep_opacity, Warnings& warnings) {
+Image TiffReader::read(std::size_t plane) {
+  const bool keep_opacity = input.opacity == Opacity::as_marked;
   TiffPage page = page_of(plane);
-  Image image{page.layout, page.metadata, stored_pixels(plane, page, warnings)};
-  image.metadata.no_data = planes_[plane].no_data;
+  Image image{page.layout, page.metadata, stored_pixels(plane, page)};
+  image.metadata.no_data = planes[plane].no_data;
+  if (page.layout == page.stored) image.metadata.calibration = calibration_;
   if (const auto offset = mask_offsets_.find(plane); offset != mask_offsets_.end()) {
-    const cv::Mat mask = stored_pixels(plane, page_at(offset->second), warnings);
+    const cv::Mat mask = stored_pixels(plane, page_at(offset->second));
     image.mask = cv::Mat(mask.reshape(1) != 0).reshape(mask.channels());
   }
   if (page.lab) lab_to_srgb(image.pixels);

@@ -3,33 +3,34 @@
 #include <map>
 #include <vector>
 
+#include "io/codecs/codec.hpp"
 #include "io/codecs/tiff/tiff_page.hpp"
-#include "io/image/plane.hpp"
 
 namespace tvdenoise::io {
 
-/// Reads every directory at once, and pixels a plane at a time in any order. Throws Error with the cause.
-class TiffReader {
+/// Reads every directory at once, and pixels a plane at a time in any order.
+class TiffReader : public Decoder {
  public:
-  TiffReader(const Descriptor& file, Warnings& warnings);
+  explicit TiffReader(Input opened);
 
-  [[nodiscard]] const std::vector<Plane>& planes() const { return planes_; }
-  /// Where a tag may mean either of two floats, decodes planes until one of the two occurs.
-  void settle_no_data(Warnings& warnings);
-  /// With `keep_opacity` false, the channel that the file marks as opacity is an ordinary band.
-  Image read(std::size_t plane, bool keep_opacity, Warnings& warnings);
+  Image read(std::size_t plane) override;
+  void export_metadata(Image& image, const Codec& target, Warnings& lost) const override;
 
  private:
-  void read_exif(const TiffPage& first, Warnings& warnings);
-  void add_page(const TiffPage& page, Warnings& warnings);
-  void read_description(const TiffPage& first, Warnings& warnings);
+  void read_exif(const TiffPage& first);
+  void add_page(const TiffPage& page);
+  void read_description(const TiffPage& first);
+  void read_ome_description(const std::string& description);
+  void settle_no_data();
   TiffPage page_at(std::uint64_t offset);
   TiffPage page_of(std::size_t plane);
-  cv::Mat stored_pixels(std::size_t plane, const TiffPage& page, Warnings& warnings);
+  cv::Mat stored_pixels(std::size_t plane, const TiffPage& page);
 
   TiffFile file_;
   LookupTables tables_ = LookupTables::none;
-  std::vector<Plane> planes_;
+  std::map<std::size_t, std::string> descriptions_;  // by plane
+  SampleMap calibration_;
+  std::string no_data_text_;  // of the first page
   std::vector<std::uint64_t> directory_offsets_;
   std::map<std::size_t, std::uint64_t> mask_offsets_;  // by plane
   std::vector<std::optional<double>> stored_no_data_;  // by directory

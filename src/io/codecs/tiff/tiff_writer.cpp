@@ -6,6 +6,7 @@
 #include "io/codecs/tiff/tiff_no_data.hpp"
 #include "io/codecs/tiff/tiff_samples.hpp"
 #include "io/image/exif.hpp"
+#include "io/image/stack_description.hpp"
 #include "io/image/text_fields.hpp"
 
 namespace tvdenoise::io {
@@ -27,9 +28,8 @@ void add_no_data_tag(const Image& image, TiffDirectory& directory) {
   if (!image.metadata.no_data) return;
   const double plain = *image.metadata.no_data;
   const double value = counts_from_white(image.layout, directory) ? image.layout.full_scale() - plain : plain;
-  const bool as_read = no_data_in(directory.no_data_text, image.layout) == value;
-  directory.irregular_tags.push_back(
-      text_tag(kGdalNoDataTag, as_read ? directory.no_data_text : number_text(value)));
+  if (no_data_in(directory.no_data_text, image.layout) != value) directory.no_data_text = number_text(value);
+  directory.irregular_tags.push_back(text_tag(kGdalNoDataTag, directory.no_data_text));
 }
 
 TiffDirectory storage_for(const Image& image, Warnings& warnings) {
@@ -59,7 +59,16 @@ std::uint64_t bytes_of_tags(const Metadata& metadata, const TiffDirectory& direc
   for (const auto* list : {&directory.private_tags, &directory.irregular_tags}) {
     for (const PrivateTiffTag& entry : *list) bytes += entry.values.size() + kTiffHeaderRoom;
   }
-  return bytes + directory.photoshop_resources.size() + 6 * directory.palette[0].size();
+  return bytes + directory.gdal_metadata.size() + directory.photoshop_resources.size() +
+         6 * directory.palette[0].size();
+}
+
+bool is_plain_imagej_stack(const Image& first, const TiffDirectory& directory, std::size_t planes,
+                           std::uint64_t pixel_bytes) {
+  const std::uint64_t plane_bytes = first.layout.stored_bytes();
+  return imagej_number(directory.description(), "images") == static_cast<double>(planes) && planes > 1 &&
+         first.mask.empty() && first.layout.bits % 8 == 0 && plane_bytes <= INT32_MAX &&
+         plane_bytes * planes == pixel_bytes;
 }
 
 std::uint16_t photometric_of(const Layout& layout, const TiffDirectory& directory) {
@@ -107,12 +116,25 @@ void write_tiff_structure(const TiffFile& file, const Layout& layout, const Tiff
 
 }  // namespace
 
-void TiffWriter::start(const Metadata& metadata, TiffDirectory& directory, Warnings& warnings) {
+void TiffWriter::start(const Image& image, TiffDirectory& directory, Warnings& warnings) {
+  const Metadata& metadata = image.metadata;
   // Compression can enlarge noise by half, and tiles overhang.
   const bool plain = directory.compression == COMPRESSION_NONE && directory.tile.empty();
   const std::uint64_t tag_bytes = bytes_of_tags(metadata, directory);
-  const std::uint64_t at_most = pixel_bytes_ * (plain ? 1 : 2) + tag_bytes + planes_ * kTiffDirectoryRoom;
-  const bool big = directory.big_tiff || (at_most > UINT32_MAX && !directory.stands_for_all_planes);
+  const bool too_large =
+      pixel_bytes_ * (plain ? 1 : 2) + tag_bytes + planes_ * kTiffDirectoryRoom > UINT32_MAX;
+  // ImageJ opens no BigTIFF. It has one directory for all the planes of a large stack.
+  if (too_large && !directory.big_tiff && is_plain_imagej_stack(image, directory, planes_, pixel_bytes_)) {
+    if (!plain)
+      warnings.emplace_back("it is written uncompressed, as ImageJ opens no other stack of this size");
+    directory.stands_for_all_planes = true;
+    directory.compression = COMPRESSION_NONE;
+    directory.predictor = PREDICTOR_NONE;
+    directory.tile = {};
+    directory.planar = false;
+  }
+  one_directory_ = directory.stands_for_all_planes;
+  const bool big = directory.big_tiff || (too_large && !one_directory_);
 
   // An EXIF block is itself a classic TIFF file, whose offsets count from its start. Put at the start of this
   // file, under a new header, its directories and maker notes stay valid as they are.
@@ -133,7 +155,7 @@ void TiffWriter::start(const Metadata& metadata, TiffDirectory& directory, Warni
   }
   end += -end & (kTiffHeaderRoom - 1);
 
-  if (directory.stands_for_all_planes) {
+  if (one_directory_) {
     pixel_end_ =
         end + tag_bytes + (-tag_bytes & (kTiffHeaderRoom - 1));  // the directory must lie below 4 GiB
   } else if (plain && planes_ > 1) {
@@ -148,8 +170,8 @@ void TiffWriter::write(Image image, Warnings& warnings) {
   const Layout& layout = image.layout;
   TiffDirectory directory = storage_for(image, warnings);
   to_stored_samples(image.pixels, layout, directory);
-  if (file_ && directory.stands_for_all_planes) return append_undescribed_plane(image);
-  if (!file_) start(image.metadata, directory, warnings);
+  if (one_directory_) return append_undescribed_plane(image);
+  if (!file_) start(image, directory, warnings);
   // Only plain strips have the size that was set aside.
   if (directory.compression != COMPRESSION_NONE || !directory.tile.empty()) pixel_end_.reset();
 
@@ -198,6 +220,7 @@ void TiffWriter::write_pixels(const Image& image, const TiffDirectory& directory
         tiled ? chunk_size.height : std::min(chunk_size.height, image.layout.height - chunks[i].area.y);
     buffer.assign(tiff_row_bytes(image.layout, chunks[i]) * rows, 0);
     pack_chunk(image.pixels, chunks[i], image.layout, buffer.data());
+    restore_no_data(buffer, image.layout, directory.no_data_text);
     const auto encode = tiled ? TIFFWriteEncodedTile : TIFFWriteEncodedStrip;
     file_->require(encode(file_->get(), i, buffer.data(), static_cast<tmsize_t>(buffer.size())) >= 0);
   }

@@ -20,7 +20,7 @@ class TiffWriter {
   void write(Image image, Warnings& warnings);
 
  private:
-  void start(const Metadata& metadata, TiffDirectory& directory, Warnings& warnings);
+  void start(const Image& image, TiffDirectory& directory, Warnings& warnings);
   void write_page(const Image& image, const TiffDirectory& directory, bool in_block);
   void write_mask(const Image& image, const TiffDirectory& of_image);
   void write_pixels(const Image& image, const TiffDirectory& directory, cv::Size chunk_size);
@@ -29,6 +29,7 @@ class TiffWriter {
   const Descriptor& descriptor_;
   std::size_t planes_;
   std::uint64_t pixel_bytes_;
+  bool one_directory_ = false;
   std::optional<TiffFile> file_;
   WrittenDirectories written_;
   /// ImageJ reads an uncompressed stack as one block and ignores the directories after the first, whereas

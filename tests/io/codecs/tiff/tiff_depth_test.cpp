@@ -34,7 +34,7 @@ TEST_CASE_FIXTURE(DepthFixture, "an unrounded result is rounded at most once") {
   put_bytes(in, one_row_png({2, 1}, 8, 4, "\1\xFF\2\x33"));
   const auto result_in = [&](Depth depth) {
     io::ImageReader reader(in);
-    io::ImageWriter writer(out, io::Format::tiff, reader, {.depth = depth});
+    io::ImageWriter writer(out, &io::kTiff, reader, {.depth = depth});
     io::Image image = reader.read();
     image.pixels = cv::Mat_<cv::Vec2f>({1, 2}, {{1.25F, 255}, {2.75F, 51}});
     writer.write(0, image);
@@ -63,11 +63,11 @@ TEST_CASE_FIXTURE(DepthFixture, "a depth scales by the full scale, never by the 
 TEST_CASE_FIXTURE(DepthFixture, "a format that cannot hold the depth is refused on opening") {
   put(random_pixels(CV_8U));
   const io::ImageReader reader(in);
-  CHECK_THROWS_WITH(io::ImageWriter(out, io::Format::png, reader, {.depth = Depth::floating}),
+  CHECK_THROWS_WITH(io::ImageWriter(out, &io::kPng, reader, {.depth = Depth::floating}),
                     doctest::Contains("--depth float; write TIFF"));
-  CHECK_THROWS_WITH(io::ImageWriter(out, io::Format::jpeg, reader, {.depth = Depth::sixteen}),
+  CHECK_THROWS_WITH(io::ImageWriter(out, io::format_named("jpg"), reader, {.depth = Depth::sixteen}),
                     doctest::Contains("--depth 16"));
-  CHECK_NOTHROW(io::ImageWriter(out, io::Format::pgm, reader, {.depth = Depth::sixteen}));
+  CHECK_NOTHROW(io::ImageWriter(out, io::format_named("pgm"), reader, {.depth = Depth::sixteen}));
 }
 
 TEST_CASE_FIXTURE(DepthFixture, "in a narrower type the same samples are no-data, and no others") {
@@ -115,7 +115,51 @@ TEST_CASE_FIXTURE(DepthFixture, "descriptions, display ranges and calibrations s
 
   in_depth(Depth::floating);
   CHECK(contains(written(TIFFTAG_IMAGEDESCRIPTION).at(0), R"(Type="float" SignificantBits="32")"));
-  CHECK(contains(written(TIFFTAG_IMAGEDESCRIPTION).at(1), "max=100.0"));
+  CHECK(written(TIFFTAG_IMAGEDESCRIPTION).at(1) == "ImageJ=1\nmin=517\nmax=51403\n");
+}
+
+TEST_CASE_FIXTURE(DepthFixture, "ImageJ shows the same values in every plane of another depth") {
+  TiffRecipe recipe;
+  recipe.description = "ImageJ=1\nimages=2\nmin=32668\nmax=32868\ncf=0\nc0=-32768.0\nc1=1.0\nvunit=HU\n";
+  put_tiff(in, {cv::Mat_<ushort>({1, 1}, {32808}), cv::Mat_<ushort>({1, 1}, {31768})}, recipe);
+  CHECK(in_depth(Depth::floating).at<float>(0) == 40);
+  CHECK(read_image(out, 1).pixels.at<float>(0) == -1000);
+  CHECK(written(TIFFTAG_IMAGEDESCRIPTION).at(0) == "ImageJ=1\nimages=2\nmin=-100\nmax=100\nvunit=HU\n");
+
+  // In a float file the line does not count.
+  put(cv::Mat_<float>({1, 1}, {40}),
+      {raw_text(TIFFTAG_IMAGEDESCRIPTION, "ImageJ=1\nmax=100\ncf=0\nc0=5\nc1=7\nvunit=HU")});
+  CHECK(in_depth(Depth::eight, 510).at<uchar>(0) == 20);
+  CHECK(written(TIFFTAG_IMAGEDESCRIPTION).at(0) == "ImageJ=1\nmax=50\nvunit=HU\ncf=0\nc0=0\nc1=2\n");
+
+  put(random_pixels(CV_8U), {raw_text(TIFFTAG_IMAGEDESCRIPTION, "ImageJ=1\ncf=4\nc0=1\nc1=2\nvunit=OD\n")});
+  in_depth(Depth::floating);
+  CHECK(contains(warnings, "calibration curve"));
+  CHECK(written(TIFFTAG_IMAGEDESCRIPTION).at(0) == "ImageJ=1\n");
+}
+
+TEST_CASE_FIXTURE(DepthFixture,
+                  "GDAL's statistics go, its RPC model stays, and rescaled heights get a scale") {
+  const std::string unit = R"(<Item name="UNITTYPE" sample="0" role="unittype">metre</Item>)";
+  const RawTag model{50844, TIFF_DOUBLE, bytes_of(random_pixels(CV_64F, 1, {92, 1}))};
+  put(cv::Mat_<float>({1, 1}, {1000}),
+      {raw_text(42112, "<GDALMetadata>" + unit +
+                           R"(<Item name="STATISTICS_MEAN" sample="0">9</Item></GDALMetadata>)"),
+       model});
+  CHECK(copy_image(in, out) == "");
+  CHECK(written(42112).at(0) == "<GDALMetadata>" + unit + "</GDALMetadata>");
+  CHECK(written(model.tag).at(0) == model.values);
+  CHECK(in_depth(Depth::eight, 2040).at<uchar>(0) == 125);
+  CHECK(contains(written(42112).at(0),
+                 R"(<Item name="SCALE" sample="0" role="scale">8</Item></GDALMetadata>)"));
+}
+
+TEST_CASE_FIXTURE(DepthFixture, "wide integers lack a full scale only if every plane is dark") {
+  const cv::Mat dark = cv::Mat_<int>({1, 2}, {0, 1 << 20});
+  put_tiff(in, {dark, 1024 * dark, dark});
+  CHECK(in_depth(Depth::sixteen).at<ushort>(1) == 32767 + 16);
+  put_tiff(in, {dark, 0 * dark});
+  CHECK_THROWS_WITH(in_depth(Depth::sixteen), doctest::Contains("give --full-scale"));
 }
 
 TEST_CASE_FIXTURE(DepthFixture, "a map keeps the place of its pixels, and nothing that interprets them") {
@@ -123,7 +167,7 @@ TEST_CASE_FIXTURE(DepthFixture, "a map keeps the place of its pixels, and nothin
                              raw_text(io::kGdalNoDataTag, "0"), raw_text(34737, "WGS 84|"),
                              raw_number(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISWHITE)});
   io::ImageReader reader(in);
-  io::ImageWriter writer(out, io::Format::tiff, reader, {.depth = Depth::floating});
+  io::ImageWriter writer(out, &io::kTiff, reader, {.depth = Depth::floating});
   writer.write(0, io::map_of(reader.read(), random_pixels(CV_32F)));
   writer.commit();
   CHECK(PlainTiff(out).samples() == bytes_of(random_pixels(CV_32F)));

@@ -61,8 +61,8 @@ TEST_CASE_FIXTURE(TiffFiles, "the no-data tag holds for later pages, and is kept
 
   for (const std::optional<double> wanted : {std::optional(100000.0), std::optional<double>()}) {
     io::ImageReader reader(in);
-    io::ImageWriter writer(out, io::Format::tiff, reader);
-    for (const std::size_t plane : writer.planes()) {
+    io::ImageWriter writer(out, &io::kTiff, reader);
+    for (std::size_t plane = 0; plane < reader.planes().size(); ++plane) {
       io::Image image = reader.read(plane);
       image.metadata.no_data = wanted;
       writer.write(plane, image);
@@ -88,6 +88,49 @@ TEST_CASE_FIXTURE(TiffFiles, "no-data follows min-is-white samples, and becomes 
   copy_image(in, out);
   CHECK_FALSE(read_image(out).metadata.no_data);
   CHECK(same_pixels(read_image(out).mask, cv::Mat_<uchar>({1, 2}, {0, 255})));
+}
+
+TEST_CASE_FIXTURE(TiffFiles, "a 64-bit no-data value keeps all its digits, on every page") {
+  for (const auto& [format, text] :
+       {std::pair(SAMPLEFORMAT_INT, "-9223372036854775806"), {SAMPLEFORMAT_UINT, "18446744073709551614"}}) {
+    const std::string samples = little_endian(std::stoull(text), 8) + little_endian(7, 8);
+    const RawTag type = raw_number(TIFFTAG_SAMPLEFORMAT, format);
+    put_bytes(in, raw_tiff(samples, {raw_page({2, 1}, 64, 16, {type, raw_text(io::kGdalNoDataTag, text)}),
+                                     raw_page({2, 1}, 64, 16, {type})}));
+    CHECK(copy_image(in, out) == "");
+    CHECK(written(io::kGdalNoDataTag).at(0) == text);
+    CHECK(contains(bytes_of(out), samples + samples));
+  }
+}
+
+TEST_CASE_FIXTURE(TiffFiles, "overviews show the result, without its holes, wherever they stand") {
+  const auto page = [](cv::Size size, int kind) {
+    return raw_page(size, 8, size.area(),
+                    {raw_number(TIFFTAG_SUBFILETYPE, kind), raw_text(io::kGdalNoDataTag, "0")});
+  };
+  const auto full = page({4, 2}, 0);
+  const auto half = page({2, 1}, FILETYPE_REDUCEDIMAGE);
+  const auto label = page({1, 8}, FILETYPE_REDUCEDIMAGE);
+  for (const auto& pages : {std::vector{full, half, full, half, label},
+                            {full, full, half, half, label},
+                            {half, full, half, full, label}}) {
+    put_bytes(in, raw_tiff("abcdefgh", pages));
+    io::ImageReader reader(in);
+    io::ImageWriter writer(out, &io::kTiff, reader);
+    REQUIRE(reader.planes().size() == 2);
+    for (const int plane : {1, 0}) {
+      io::Image image = reader.read(plane);
+      image.pixels = (plane + 1) * cv::Mat_<uchar>({2, 4}, {0, 10, 0, 0, 20, 60, 0, 0});
+      writer.write(plane, image);
+    }
+    writer.commit();
+    std::string previews;
+    const PlainTiff copy(out);
+    for (int i = 0; TIFFSetDirectory(copy.get(), i) != 0; ++i) {
+      if (copy.tag<std::uint32_t>(TIFFTAG_SUBFILETYPE) != 0) previews += copy.samples();
+    }
+    CHECK(previews == std::string{30, 0, 60, 0} + "abcdefgh");
+  }
 }
 
 TEST_CASE_FIXTURE(TiffFiles, "what a sparse TIFF leaves out is no-data, or else 0") {
@@ -141,13 +184,12 @@ TEST_CASE_FIXTURE(TiffFiles, "mask pages go with their images, in the output too
                                         page({2, 1}, small | FILETYPE_MASK), page({3, 1}, FILETYPE_MASK)}));
   CHECK(copy_image(in, out) == "a mask page that fits no image is ignored and not kept\n");
   for (const auto& path : {in, out}) {
-    CHECK(io::ImageReader(path).planes().size() == 2);
+    CHECK(io::ImageReader(path).planes().size() == 1);
     CHECK(same_pixels(read_image(path, 0).mask, cv::Mat_<uchar>({2, 4}, {255, 0, 0, 255, 0, 255, 255, 0})));
-    CHECK(same_pixels(read_image(path, 1).mask, cv::Mat_<uchar>({1, 2}, {255, 0})));
-    CHECK(bytes_of(read_image(path, 1).pixels) == "\x90\x60");
   }
   const PlainTiff copy(out);
   REQUIRE(TIFFSetDirectory(copy.get(), 3) != 0);
+  CHECK(copy.samples() == "\x80");
   CHECK(copy.tag<std::uint32_t>(TIFFTAG_SUBFILETYPE) == (small | FILETYPE_MASK));
   CHECK(copy.tag(TIFFTAG_PHOTOMETRIC) == PHOTOMETRIC_MASK);
   CHECK(contains(copy_image(in, scratch / "out.png"), "not kept in PNG: the mask"));

@@ -1,6 +1,7 @@
 #include <doctest/doctest.h>
 
 #include "io/codecs/tiff/tiff_directory.hpp"
+#include "io/codecs/tiff/tiff_writer.hpp"
 #include "support/plain_tiff.hpp"
 
 namespace tvdenoise::test {
@@ -112,7 +113,7 @@ TEST_CASE_FIXTURE(OddTiffs, "a marked opacity can be read as a band like the oth
     io::ImageReader reader(from, io::kDefaultPixelLimit, io::Opacity::none);
     CHECK(reader.planes()[0].layout.bands() == 4);
     CHECK(reader.read().layout == reader.planes()[0].layout);
-    io::ImageWriter writer(to, io::format_of_extension(to).value(), reader);
+    io::ImageWriter writer(to, io::format_of_extension(to), reader);
     writer.write(0, reader.read());
     writer.commit();
     CHECK(same_pixels(read_image(to).pixels, stored));
@@ -139,16 +140,65 @@ TEST_CASE_FIXTURE(OddTiffs, "a hyperstack is read and written volume by volume")
   };
   put_tiff(in, planes, recipe);
   io::ImageReader reader(in);
-  io::ImageWriter writer(out, io::Format::tiff, reader);
-  for (const io::Volume& volume : io::volumes_of(reader.planes())) {
+  io::ImageWriter writer(out, &io::kTiff, reader);
+  CHECK(reader.planes()[0].spacing.value()[0] == doctest::Approx(4));
+  CHECK(reader.planes()[0].spacing.value()[1] == doctest::Approx(2));
+  for (const std::size_t plane : {0, 2, 4, 1, 3, 5, 6, 8, 10, 7, 9, 11}) {
     CHECK_THROWS_WITH(writer.commit(), doctest::Contains("lacks plane"));
-    CHECK(volume.spacing.value()[0] == doctest::Approx(4));
-    CHECK(volume.spacing.value()[1] == doctest::Approx(2));
-    for (const std::size_t plane : volume.planes) writer.write(plane, reader.read(plane));
+    writer.write(plane, reader.read(plane));
   }
   writer.commit();
   copy_image(in, scratch / "in order.tif");
   CHECK((bytes_of(out) == bytes_of(scratch / "in order.tif")));
+}
+
+TEST_CASE_FIXTURE(OddTiffs,
+                  "a part of an OME set gets its layout from the companion, or says that it has none") {
+  const std::string master =
+      "<OME UUID='urn:m'><Image><Pixels DimensionOrder='XYCZT' SizeC='2' SizeZ='4'>"
+      "<TiffData PlaneCount='4'><UUID FileName='other.tif'>urn:o</UUID></TiffData>"
+      "<TiffData FirstZ='2' PlaneCount='4'><UUID FileName='old "
+      "name.tif'>urn:p</UUID></TiffData></Pixels></Image></OME>";
+  const std::vector<cv::Mat> pages(4, random_pixels(CV_8U));
+  TiffRecipe recipe;
+  recipe.description = "<OME UUID='urn:p'><BinaryOnly MetadataFile='master' UUID='urn:m'/></OME>";
+  put_tiff(in, pages, recipe);
+  CHECK(contains(copy_image(in, out), "companion file master cannot be read"));
+  for (const bool as_tiff : {false, true}) {
+    recipe.description = master;
+    as_tiff ? put_tiff(scratch / "master", pages, recipe) : put_bytes(scratch / "master", master);
+    const io::ImageReader reader(in);
+    CHECK(reader.warnings().empty());
+    CHECK(reader.planes()[3].channel == 1);
+    CHECK(reader.planes()[3].z == 3);
+  }
+  recipe.description = "<OME><Image Name='a & b'>" + master;
+  put_tiff(in, pages, recipe);
+  CHECK(contains(copy_image(in, out), "OME description cannot be read"));
+}
+
+TEST_CASE_FIXTURE(OddTiffs,
+                  "an ImageJ stack that outgrows 4 GiB gets ImageJ's own layout, and another BigTIFF") {
+  constexpr std::size_t kPlanes = 2'000'000;
+  const cv::Mat pixels = random_pixels(CV_8U, 255, {64, 64});
+  for (const bool imagej : {true, false}) {
+    TiffRecipe recipe;
+    recipe.compression = COMPRESSION_LZW;
+    put_tiff(in, {pixels}, recipe);
+    io::Image image = read_image(in);
+    io::TiffDirectory directory = *image.metadata.tiff;
+    if (imagej) directory.texts[TIFFTAG_IMAGEDESCRIPTION] = "ImageJ=1\nimages=" + std::to_string(kPlanes);
+    image.metadata.tiff = std::make_shared<io::TiffDirectory>(directory);
+    io::OutputFile file(out);
+    {
+      io::Warnings warnings;
+      io::TiffWriter writer(file.draft(), kPlanes, kPlanes * pixels.total());
+      for (int plane = 0; plane < 2; ++plane) writer.write(image, warnings);
+    }
+    file.commit();
+    CHECK((TIFFIsBigTIFF(PlainTiff(out).get()) == 0) == imagej);
+    CHECK(bytes_of(out).ends_with(bytes_of(pixels) + bytes_of(pixels)) == imagej);
+  }
 }
 
 }  // namespace
