@@ -1,13 +1,14 @@
 #include "cli/benchmark/benchmark_command.hpp"
 
 #include <algorithm>
-#include <boost/program_options.hpp>
+#include <boost/program_options/value_semantic.hpp>
 #include <iostream>
 #include <limits>
 
 #include "benchmarks/names.hpp"
 #include "cli/benchmark/benchmark_folder.hpp"
 #include "cli/options/exit_code.hpp"
+#include "cli/options/flags.hpp"
 #include "cli/options/interrupt.hpp"
 #include "cli/options/option_values.hpp"
 #include "cli/options/paths.hpp"
@@ -39,59 +40,33 @@ Examples:
 
 )";
 
-std::optional<std::string> benchmark_word(const po::variables_map& given, const char* option) {
-  return given.count(option) != 0 ? std::optional(given[option].as<std::string>()) : std::nullopt;
+std::optional<std::string> benchmark_word(const TypedWords& given, const char* option) {
+  return given.values.contains(option) ? std::optional(given.values.at(option)) : std::nullopt;
 }
 
-std::optional<double> benchmark_number(const po::variables_map& given, const char* option) {
+std::optional<double> benchmark_number(const TypedWords& given, const char* option) {
   const auto word = benchmark_word(given, option);
   return word ? std::optional(parse_number(option, *word)) : std::nullopt;
 }
 
-std::optional<int> benchmark_count(const po::variables_map& given, const char* option) {
+std::optional<int> benchmark_count(const TypedWords& given, const char* option) {
   const auto word = benchmark_word(given, option);
   if (!word) return std::nullopt;
   return static_cast<int>(parse_whole(option, *word, 1, std::numeric_limits<int>::max()));
 }
 
 template <class Enum, std::size_t kCount>
-std::optional<Enum> benchmark_choice(const po::variables_map& given, const char* option,
+std::optional<Enum> benchmark_choice(const TypedWords& given, const char* option,
                                      const benchmarks::Names<Enum, kCount>& names) {
   const auto word = benchmark_word(given, option);
   return word ? std::optional(static_cast<Enum>(parse_choice(option, *word, names.all()))) : std::nullopt;
 }
 
-std::optional<std::string> benchmark_path(const po::variables_map& given, const char* option) {
-  auto path = benchmark_word(given, option);
-  if (path && (path->empty() || path->starts_with("--"))) {
-    throw UsageError("--" + std::string(option) + " needs a name after it");
-  }
-  return path;
-}
-
-po::variables_map parse_benchmark_arguments(const std::vector<std::string>& arguments) {
-  po::options_description accepted = benchmark_options();
-  accepted.add_options()("study", po::value<std::vector<std::string>>());
-  po::positional_options_description positional;
-  positional.add("study", -1);
-  // An abbreviation that works today could become ambiguous in a later release.
-  const int style = po::command_line_style::default_style & ~po::command_line_style::allow_guessing;
-  po::variables_map given;
-  try {
-    po::store(po::command_line_parser(arguments).options(accepted).positional(positional).style(style).run(),
-              given);
-  } catch (const po::error& error) {
-    throw UsageError(std::string(error.what()) + "; see tvdenoise benchmark --help");
-  }
-  return given;
-}
-
-std::vector<benchmarks::Experiment> chosen_experiments(const po::variables_map& given) {
+std::vector<benchmarks::Experiment> chosen_experiments(const TypedWords& given) {
   const std::vector<std::string> names = benchmark_names();
-  const auto words =
-      given.count("study") != 0 ? given["study"].as<std::vector<std::string>>() : decltype(names){};
+  const std::vector<std::string>& words = given.others;
   if (words.size() != 1) throw UsageError("benchmark takes one study, out of " + join(names, ", "));
-  const auto found = std::find(names.begin(), names.end(), words[0]);
+  const auto found = std::find(names.begin(), names.end(), lower_case(words[0]));
   if (found == names.end())
     throw UsageError("there is no study '" + words[0] + "'; use " + join(names, ", "));
   const bool all = found + 1 == names.end();
@@ -173,16 +148,16 @@ po::options_description benchmark_options() {
 
 int run_benchmark_command(const std::vector<std::string>& arguments, std::ostream& out,
                           std::ostream& messages) {
-  const po::variables_map given = parse_benchmark_arguments(arguments);
-  if (given.empty() || given.count("help") != 0) {
+  const TypedWords given = read_words(arguments, benchmark_options());
+  if (arguments.empty() || given.values.contains("help")) {
     out << kBenchmarkStudies << benchmark_options();
     return kExitDone;
   }
   const std::vector<benchmarks::Experiment> experiments = chosen_experiments(given);
-  const auto csv_path = benchmark_path(given, "csv");
+  const auto csv_path = benchmark_word(given, "csv");
   if (csv_path) refuse_text_over_image("--csv", *csv_path);
   std::optional<BenchmarkFolder> folder;
-  if (const auto path = benchmark_path(given, "out")) folder.emplace(*path);
+  if (const auto path = benchmark_word(given, "out")) folder.emplace(*path);
   std::optional<io::OutputFile> csv;
   if (csv_path) csv.emplace(*csv_path).write(csv_heading());
 

@@ -124,13 +124,7 @@ class FolderRun {
       create_folders(job[0].output.parent_path());
       const Outcome outcome =
           run_job(command, job, *reader, console_, [&](double fraction) { advance(index, fraction); });
-      print_warnings(outcome, console_);
-      if (job.size() > 1) {
-        console_.summary(summary_line(outcome, command));
-      } else {
-        console_.detail(summary_line(outcome, command));
-      }
-      print_scores(outcome, command);
+      print_outcome(outcome, command, console_, job.size() == 1);
       if (report_) report_->add(report_line(outcome, command));
       denoised_ += files_to_write(job);
     } catch (const Cancelled&) {

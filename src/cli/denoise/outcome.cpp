@@ -37,25 +37,7 @@ std::vector<std::string> relative_spacing(const Outcome& outcome) {
   return sides;
 }
 
-}  // namespace
-
-void add_result_warnings(Outcome& outcome, const Command& command, const io::Layout& layout) {
-  const Options& options = command.options;
-  if (!outcome.summary.converged) {
-    outcome.warnings.push_back("the solver did not converge in " +
-                               counted(options.max_iterations, "iteration") +
-                               "; raise --max-iterations or --tolerance");
-  }
-  for (const Warning& warning : outcome.summary.warnings) outcome.warnings.push_back(warning_text(warning));
-  if (outcome.summary.oversmoothed) {
-    outcome.warnings.push_back(std::string("this --alpha removed far more than the noise; leave it out "
-                                           "(--alpha auto) to have it chosen, or raise it") +
-                               (layout.bits > 8 && !options.full_scale
-                                    ? ", or give the data's white with --full-scale (4095 for 12 bits)"
-                                    : ""));
-  }
-}
-
+// With these flags, the same input gives the same bytes.
 std::string reproducing_flags(const Outcome& outcome, const Command& command) {
   std::vector<std::string> flags = settings_flags(outcome.summary.settings);
   flags.insert(flags.begin(), "--" + api::word_for(command.options.mesh));
@@ -78,6 +60,25 @@ std::string summary_line(const Outcome& outcome, const Command& command) {
   const std::string noise = noise_words(summary);
   return outcome.output.string() + ": " + join(facts, ", ") + (noise.empty() ? "" : "; noise: " + noise) +
          "; to reproduce: " + reproducing_flags(outcome, command);
+}
+
+}  // namespace
+
+void add_result_warnings(Outcome& outcome, const Command& command, const io::Layout& layout) {
+  const Options& options = command.options;
+  if (!outcome.summary.converged) {
+    outcome.warnings.push_back("the solver did not converge in " +
+                               counted(options.max_iterations, "iteration") +
+                               "; raise --max-iterations or --tolerance");
+  }
+  for (const Warning& warning : outcome.summary.warnings) outcome.warnings.push_back(warning_text(warning));
+  if (outcome.summary.oversmoothed) {
+    outcome.warnings.push_back(std::string("this --alpha removed far more than the noise; leave it out "
+                                           "(--alpha auto) to have it chosen, or raise it") +
+                               (layout.bits > 8 && !options.full_scale
+                                    ? ", or give the data's white with --full-scale (4095 for 12 bits)"
+                                    : ""));
+  }
 }
 
 std::string report_line(const Outcome& outcome, const Command& command) {
@@ -120,12 +121,11 @@ std::string report_line(const Outcome& outcome, const Command& command) {
   return report.text() + "\n";
 }
 
-void print_warnings(const Outcome& outcome, Console& console) {
+void print_outcome(const Outcome& outcome, const Command& command, Console& console, bool as_detail) {
   for (const std::string& warning : outcome.warnings)
     console.warning(outcome.input.string() + ": " + warning);
-}
-
-void print_scores(const Outcome& outcome, const Command& command) {
+  (console.*(as_detail ? &Console::detail : &Console::summary))(summary_line(outcome, command));
+  // The scores go to standard output, unless an image or the report does.
   if (!outcome.scores) return;
   const bool stdout_taken = io::inherited_output(outcome.output) == STDOUT_FILENO ||
                             io::inherited_output(command.report) == STDOUT_FILENO;

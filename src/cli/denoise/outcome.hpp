@@ -35,17 +35,10 @@ struct Outcome {
 /// Adds what the summary says is doubtful, with the flags that help.
 void add_result_warnings(Outcome& outcome, const Command& command, const io::Layout& layout);
 
-/// With these flags, the same input gives the same bytes.
-std::string reproducing_flags(const Outcome& outcome, const Command& command);
-
-std::string summary_line(const Outcome& outcome, const Command& command);
-
 /// One line of JSON, with its newline.
 std::string report_line(const Outcome& outcome, const Command& command);
 
-void print_warnings(const Outcome& outcome, Console& console);
-
-/// For --reference: on standard output, unless an image or the report goes there.
-void print_scores(const Outcome& outcome, const Command& command);
+/// The warnings, the summary and the scores. `as_detail` leaves the summary to --verbose.
+void print_outcome(const Outcome& outcome, const Command& command, Console& console, bool as_detail = false);
 
 }  // namespace tvdenoise::cli

@@ -11,11 +11,6 @@
 namespace tvdenoise::cli {
 namespace {
 
-// Of EXIF's orientations, only the two quarter turns do not undo themselves.
-int inverse_orientation(int orientation) {
-  return orientation == 6 ? 8 : orientation == 8 ? 6 : orientation;
-}
-
 cv::Mat mask_of_samples(const cv::Mat& mask, int channels) {
   if (mask.channels() == channels) return mask;
   cv::Mat merged;
@@ -41,6 +36,23 @@ cv::Mat valid_samples(const io::Image& mask, const io::Layout& input) {
   return valid;
 }
 
+void check_map(const std::string& flag, const io::ImageReader& map, const std::vector<io::Plane>& input) {
+  const std::vector<io::Plane>& own = map.planes();
+  if (own.size() != 1 && own.size() != input.size()) {
+    throw io::FileError(map.name(), "has " + counted(own.size(), "plane") + ", but the input has " +
+                                        std::to_string(input.size()) + "; " + flag +
+                                        " takes one plane for all, or one for each");
+  }
+  for (std::size_t i = 0; i < input.size(); ++i) {
+    const cv::Size size = own[i % own.size()].upright_size();
+    const cv::Size wanted = input[i].upright_size();
+    if (size != wanted) {
+      throw io::FileError(map.name(), "is " + size_text(size) + ", but the input is " + size_text(wanted) +
+                                          "; " + flag + " needs the same size");
+    }
+  }
+}
+
 }  // namespace
 
 cv::Mat missing_as_nan(const cv::Mat& pixels, const cv::Mat& mask, std::optional<double> no_data) {
@@ -53,47 +65,33 @@ cv::Mat missing_as_nan(const cv::Mat& pixels, const cv::Mat& mask, std::optional
   return floats;
 }
 
-PlaneMap::PlaneMap(const std::string& flag, const std::filesystem::path& path,
-                   const std::vector<io::Plane>& input, std::uint64_t max_pixels)
-    : reader_(path, max_pixels), input_(input) {
-  const std::vector<io::Plane>& own = reader_.planes();
-  if (own.size() != 1 && own.size() != input.size()) {
-    throw io::FileError(reader_.name(), "has " + counted(own.size(), "plane") + ", but the input has " +
-                                            std::to_string(input.size()) + "; " + flag +
-                                            " takes one plane for all, or one for each");
-  }
-  for (std::size_t i = 0; i < input.size(); ++i) {
-    const cv::Size size = own[i % own.size()].upright_size();
-    const cv::Size wanted = input[i].upright_size();
-    if (size != wanted) {
-      throw io::FileError(reader_.name(), "is " + size_text(size) + ", but the input is " +
-                                              size_text(wanted) + "; " + flag + " needs the same size");
-    }
-  }
-}
-
-io::Image PlaneMap::read(std::size_t plane) {
-  io::Image image = io::turned_upright(reader_.read(plane % reader_.planes().size()));
-  image.metadata.orientation = inverse_orientation(input_[plane].orientation);
+io::Image turned_like(io::Image image, int orientation) {
+  image = io::turned_upright(std::move(image));
+  // Of EXIF's orientations, only the two quarter turns do not undo themselves.
+  image.metadata.orientation = orientation == 6 ? 8 : orientation == 8 ? 6 : orientation;
   return io::turned_upright(std::move(image));
 }
 
 PlaneMaps::PlaneMaps(const Command& command, const std::vector<io::Plane>& input) {
-  if (!command.mask.empty()) mask_.emplace("--mask", command.mask, input, command.max_pixels);
-  if (!command.noise_map.empty()) noise_.emplace("--noise-map", command.noise_map, input, command.max_pixels);
+  if (!command.mask.empty()) check_map("--mask", mask_.emplace(command.mask, command.max_pixels), input);
+  if (!command.noise_map.empty())
+    check_map("--noise-map", noise_.emplace(command.noise_map, command.max_pixels), input);
 }
 
 StackPlane PlaneMaps::attach(std::size_t plane, const io::Image& image) {
+  const auto read = [&](io::ImageReader& map) {
+    return turned_like(map.read(plane % map.planes().size()), image.metadata.orientation);
+  };
   StackPlane attached{image.pixels, image.mask, {}};
   if (mask_) {
-    cv::Mat valid = valid_samples(mask_->read(plane), image.layout);
+    cv::Mat valid = valid_samples(read(*mask_), image.layout);
     if (!image.mask.empty()) {
       const int channels = std::max(valid.channels(), image.mask.channels());
       valid = mask_of_samples(valid, channels) & mask_of_samples(image.mask, channels);
     }
     attached.mask = valid;
   }
-  if (noise_) noise_->read(plane).pixels.convertTo(attached.noise_map, CV_32F);
+  if (noise_) read(*noise_).pixels.convertTo(attached.noise_map, CV_32F);
   return attached;
 }
 

@@ -45,7 +45,6 @@ PlaneStore::PlaneStore(const Command& command, const Job& job, io::ImageReader& 
 void PlaneStore::add_plane(std::size_t file, std::size_t plane) {
   const io::ImageReader& reader = reader_of(file);
   io::Plane& added = planes_.emplace_back(reader.planes()[plane]);
-  origins_.push_back({file, plane});
   peak_bytes_ = std::max({peak_bytes_, reader.peak_bytes(plane), writer_->peak_bytes(added.layout)});
   if (job_.size() > 1) {
     added.channel = added.time = 0;
@@ -61,29 +60,28 @@ void PlaneStore::add_plane(std::size_t file, std::size_t plane) {
 }
 
 std::filesystem::path PlaneStore::name_of(std::size_t plane) const {
-  const std::size_t file = origins_[plane].file;
-  return file == 0 ? first_reader_.name() : job_[file].input;
+  return file_of(plane) == 0 ? first_reader_.name() : job_[plane].input;
 }
 
 io::Image PlaneStore::read(std::size_t plane) {
   stop_if_interrupted();
-  const Origin& origin = origins_[plane];
-  io::ImageReader& reader = reader_of(origin.file);
-  io::Image image = reader.read(origin.plane);
+  const std::size_t file = file_of(plane);
+  io::ImageReader& reader = reader_of(file);
+  io::Image image = reader.read(plane - file);
   image.metadata.no_data = planes_[plane].no_data;
   // A job's warnings are shown after the name of its first file.
   for (const std::string& warning : reader.warnings())
-    io::warn_once(warnings_, origin.file == 0 ? warning : reader.name().filename().string() + ": " + warning);
+    io::warn_once(warnings_, file == 0 ? warning : reader.name().filename().string() + ": " + warning);
   return image;
 }
 
 void PlaneStore::write(std::size_t plane, io::Image image) {
-  const auto [file, own_plane] = origins_[plane];
+  const std::size_t file = file_of(plane);
   const bool last_of_file = ++planes_written_ == planes_.size() || job_.size() > 1;
   if (job_[file].done) return;
   if (!writer_) open_writer(file);
   if (command_.options.fill) forget_filled_holes(image, planes_.size() == 1, command_.options.volume);
-  writer_->write(own_plane, std::move(image));
+  writer_->write(plane - file, std::move(image));
   if (!last_of_file) return;
   stop_if_interrupted();
   writer_->commit();

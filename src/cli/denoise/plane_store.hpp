@@ -33,11 +33,8 @@ class PlaneStore {
   void write(std::size_t plane, io::Image image);
 
  private:
-  struct Origin {
-    std::size_t file = 0;
-    std::size_t plane = 0;
-  };
-
+  /// A job is one file with any number of planes, or files with one each.
+  [[nodiscard]] std::size_t file_of(std::size_t plane) const { return job_.size() > 1 ? plane : 0; }
   io::ImageReader& reader_of(std::size_t file);
   void open_writer(std::size_t file);
   void add_plane(std::size_t file, std::size_t plane);
@@ -45,13 +42,12 @@ class PlaneStore {
   const Command& command_;
   const Job& job_;
   std::vector<io::Plane> planes_;
-  std::vector<Origin> origins_;
   std::uint64_t peak_bytes_ = 0;
   io::Warnings warnings_;
 
   io::ImageReader& first_reader_;
-  std::unique_ptr<io::ImageReader>
-      other_reader_;  // one at a time: a scan has more slices than a process has files
+  // One at a time: a scan has more slices than a process has files.
+  std::unique_ptr<io::ImageReader> other_reader_;
   std::size_t other_file_ = 0;
   std::unique_ptr<io::ImageWriter> writer_;
   std::size_t planes_written_ = 0;

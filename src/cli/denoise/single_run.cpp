@@ -65,9 +65,7 @@ int run_single_file(const Command& command) {
     report->write(report_line(outcome, command));
     report->commit();
   }
-  print_warnings(outcome, console);
-  console.summary(summary_line(outcome, command));
-  print_scores(outcome, command);
+  print_outcome(outcome, command, console);
   return kExitDone;
 }
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <boost/program_options/parsers.hpp>
-#include <map>
 #include <numeric>
 #include <utility>
 
@@ -14,12 +13,6 @@ namespace tvdenoise::cli {
 namespace {
 
 namespace po = boost::program_options;
-
-// What was typed: each option's value by its long name, and the other words.
-struct TypedCommand {
-  std::map<std::string, std::string> values;
-  std::vector<std::string> paths;
-};
 
 std::size_t edit_distance(const std::string& a, const std::string& b) {
   std::vector<std::size_t> row(b.size() + 1);
@@ -34,7 +27,7 @@ std::size_t edit_distance(const std::string& a, const std::string& b) {
   return row.back();
 }
 
-std::string advice_for_unknown(const std::string& typed) {
+std::string advice_for_unknown(const std::string& typed, const po::options_description& known) {
   const std::size_t start = std::min(typed.find_first_not_of('-'), typed.size());
   const std::string name = typed.substr(start, typed.find('=') - start);
   if (name == "weight" || name == "lambda") return "use --alpha, which is 1 over scikit-image's weight";
@@ -42,12 +35,13 @@ std::string advice_for_unknown(const std::string& typed) {
   if (name == "o" || name == "output" || name == "i" || name == "input")
     return "name the input, then the output, with no flag";
   for (std::size_t distance = 0; distance <= 2 && name.size() > 2; ++distance) {
-    for (const Flag& flag : all_flags()) {
-      if (edit_distance(name, flag.name) == distance || (distance == 2 && flag.name.starts_with(name)))
-        return "did you mean --" + flag.name + "?";
+    for (const auto& option : known.options()) {
+      const std::string& flag = option->long_name();
+      if (edit_distance(name, flag) == distance || (distance == 2 && flag.starts_with(name)))
+        return "did you mean --" + flag + "?";
     }
   }
-  return "see tvdenoise --help, or put -- before file names that start with a dash";
+  return "see --help, or put -- before file names that start with a dash";
 }
 
 // Word processors and web pages turn two hyphens into one long dash.
@@ -59,21 +53,27 @@ void refuse_typographic_dash(const std::string& word) {
     throw UsageError(word + " starts with a long dash; type two hyphens: --" + name);
 }
 
-TypedCommand read_words(const std::vector<std::string>& arguments) {
-  const po::options_description known = describe_flags();
+void allow_one_of(const TypedWords& typed, const std::vector<std::string>& names) {
+  if (std::ranges::count_if(names, [&](const std::string& name) { return typed.values.contains(name); }) > 1)
+    throw UsageError("choose one of --" + join(names, ", --"));
+}
+
+}  // namespace
+
+TypedWords read_words(const std::vector<std::string>& arguments, const po::options_description& known) {
   // No abbreviations: an option added later would break the scripts that used them.
   const int style = po::command_line_style::default_style & ~po::command_line_style::allow_guessing;
-  TypedCommand typed;
+  TypedWords typed;
   for (const po::option& option :
        po::command_line_parser(arguments).options(known).style(style).allow_unregistered().run().options) {
     if (option.position_key >= 0) {
       refuse_typographic_dash(option.value[0]);
-      typed.paths.push_back(option.value[0]);
+      typed.others.push_back(option.value[0]);
     } else if (option.unregistered) {
       const std::string word = option.original_tokens.empty() ? option.string_key : option.original_tokens[0];
-      throw UsageError("unknown option " + word + "; " + advice_for_unknown(word));
+      throw UsageError("unknown option " + word + "; " + advice_for_unknown(word, known));
     } else if (!option.value.empty() && (option.value[0].empty() || option.value[0].starts_with("--"))) {
-      throw UsageError("--" + option.string_key + " needs a value; see tvdenoise --help");
+      throw UsageError("--" + option.string_key + " needs a value; see --help");
     } else if (!typed.values.emplace(option.string_key, option.value.empty() ? "" : option.value[0]).second) {
       throw UsageError("--" + option.string_key + " is given twice; keep one");
     }
@@ -81,15 +81,8 @@ TypedCommand read_words(const std::vector<std::string>& arguments) {
   return typed;
 }
 
-void allow_one_of(const TypedCommand& typed, const std::vector<std::string>& names) {
-  if (std::ranges::count_if(names, [&](const std::string& name) { return typed.values.contains(name); }) > 1)
-    throw UsageError("choose one of --" + join(names, ", --"));
-}
-
-}  // namespace
-
 Command parse_command(const std::vector<std::string>& arguments) {
-  const TypedCommand typed = read_words(arguments);
+  const TypedWords typed = read_words(arguments, describe_flags());
   allow_one_of(typed, {"uniform", "graded", "adaptive"});
   allow_one_of(typed, {"quiet", "verbose"});
   Command command;
@@ -111,11 +104,11 @@ Command parse_command(const std::vector<std::string>& arguments) {
   command.options.report_rounds = command.verbosity == Verbosity::verbose;
   command.options.validate();
 
-  if (typed.paths.size() < 2 || std::count(typed.paths.begin(), typed.paths.end(), "") > 0) {
+  if (typed.others.size() < 2 || std::count(typed.others.begin(), typed.others.end(), "") > 0) {
     throw UsageError("name an input and an output, as in: tvdenoise in.png out.png (see tvdenoise --help)");
   }
-  command.inputs.assign(typed.paths.begin(), typed.paths.end() - 1);
-  command.output = typed.paths.back();
+  command.inputs.assign(typed.others.begin(), typed.others.end() - 1);
+  command.output = typed.others.back();
   return command;
 }
 
