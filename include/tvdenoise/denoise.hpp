@@ -44,7 +44,7 @@ struct Summary {
   int iterations = 0;         ///< Of the longest solve, its adaptive rounds together.
   bool converged = true;      ///< False if Options::max_iterations stopped a solve.
   /// Guaranteed RMS distance, in intensities, of Pi_h u_h from that of the exact discrete minimiser. It
-  /// describes the total-variation solve, before Options::texture.
+  /// describes what `certified` says. NaN where there is no bound, as with a blur.
   double error_bound = 0;
   double removed = 0;  ///< RMS of the input less the output, in sample values.
   /// A given alpha removed far more than the noise.
@@ -61,9 +61,17 @@ struct Summary {
   /// CV_32F with the image's channels: sigma in sample values. See Options::keep_noise.
   cv::Mat noise_map;
   std::vector<Warning> warnings;
+  /// The result is right, but each of these options would clearly improve it.
+  std::vector<Warning> advice;
+  /// What `error_bound` is a bound for, in words.
+  std::string certified;
+  /// Options::joint and Options::merge: what was joined, in words, such as "120 frames".
+  std::string joined;
+  /// The most components that the joined planes shared; 0 if they were only aligned.
+  int rank = 0;
 
   /// Takes in the summary of another plane or chunk: the worst of each figure, the sum of the times, and its
-  /// new warnings. Settings, words and pictures stay.
+  /// new warnings and advice. Settings, pictures and words stay, unless there were none.
   void include(const Summary& part);
 };
 

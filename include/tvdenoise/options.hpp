@@ -3,8 +3,10 @@
 #include <array>
 #include <cstddef>
 #include <functional>
+#include <map>
 #include <opencv2/core/mat.hpp>
 #include <optional>
+#include <string>
 #include <vector>
 
 // Later releases add members to these structs, with defaults that keep today's behaviour. Set members by
@@ -39,6 +41,12 @@ struct NoiseProfile {
   /// The amplitude in bands of frequency from coarse to fine, as a share of sigma. Empty: white noise.
   std::vector<double> spectrum;
   std::vector<double> chroma_spectrum;
+  /// For each of 15 bands of frequency and direction, a factor on the amplitude of its band in the spectrum.
+  /// Empty: the same in all directions.
+  std::vector<double> directions;
+  std::vector<double> chroma_directions;
+  /// Of a volume: the correlation of the noise between planes that are 1 to 6 apart. Empty: none.
+  std::vector<double> depth_correlation;
 };
 
 /// What the channels other than opacity hold. Unless there are three of them, they are independent.
@@ -75,6 +83,16 @@ struct Settings {
   std::optional<double> texture_strength;
   /// With sigma, used in place of a measurement, unless the noise is `gaussian`.
   NoiseProfile noise_profile;
+  /// The shares of the candidates that make up the result, by their names, such as "tv" and "input". With
+  /// alpha given, an empty one means the solve alone.
+  std::map<std::string, double> blend;
+  /// The same for chroma.
+  std::map<std::string, double> chroma_blend;
+  /// What was removed is given back where it stands this many deviations out of the noise. 0, the default
+  /// with alpha given, is nowhere.
+  std::optional<double> give_back;
+  /// Volumes: multiplies the gradient between planes.
+  std::optional<double> coupling;
 };
 
 /// One pass of the solve-estimate-mark-refine loop.
@@ -139,7 +157,7 @@ struct Options : Settings {
   bool fill = false;
   /// Replaces isolated outliers: hot pixels, salt and pepper, dust, fireflies.
   bool despike = false;
-  /// The image is a 2 x 2 colour-filter mosaic in one channel.
+  /// The image is a colour-filter mosaic in one channel. Its period is found.
   bool mosaic = false;
   /// The result is CV_32F in the input's units, and so is not rounded. CV_64F stays as it is.
   bool float_output = false;
@@ -149,6 +167,27 @@ struct Options : Settings {
   /// denoise_series(): solves each channel and time point in three dimensions. In a channel without depth,
   /// time is the third axis.
   bool volume = false;
+
+  /// Three channels that `channels` calls colour stay so, even where they would do better apart.
+  bool keep_colour = false;
+
+  /// The planes show one scene, and are denoised together: the frames of each channel of a series, else its
+  /// channels, else the bands of one image. With `volume`, the volumes are.
+  bool joint = false;
+  /// denoise_series(): like `joint`, but only the first frame is written.
+  bool merge = false;
+
+  /// A blur to undo: two axes, or three for a volume, with one channel or as many as the image. Its centre
+  /// is at n / 2 on each axis, and its sum is scaled to 1.
+  cv::Mat psf;
+  /// In place of `psf`, the deviations of a Gaussian in samples: one for all axes, or one for each.
+  std::vector<double> psf_sigma;
+  /// Also removes banding, curtains, scars and ripples.
+  bool destripe = false;
+  /// Also removes rings about `centre`.
+  bool rings = false;
+  /// Row and column. Empty: the middle of the image.
+  std::optional<std::array<double, 2>> centre;
 
   /// Throws InvalidOption. Every function that takes options calls it.
   void validate() const;
