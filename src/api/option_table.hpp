@@ -13,12 +13,15 @@
 
 namespace tvdenoise::api {
 
+using Shares = std::map<std::string, double>;
+
 template <class... Value>
-using MemberOf =
-    std::variant<std::optional<double> Settings::*, std::optional<int> Settings::*, Value Options::*...>;
+using MemberOf = std::variant<std::optional<double> Settings::*, std::optional<int> Settings::*,
+                              Shares Settings::*, Value Options::*...>;
 using OptionMember =
     MemberOf<bool, int, double, std::optional<int>, std::optional<double>, std::optional<std::size_t>,
-             std::array<double, 3>, MeshKind, NoiseKind, ChannelKind>;
+             std::array<double, 3>, std::optional<std::array<double, 2>>, std::vector<double>, MeshKind,
+             NoiseKind, ChannelKind>;
 
 /// What each number of a value may be, besides finite.
 struct OptionRange {
@@ -28,7 +31,7 @@ struct OptionRange {
 };
 
 /// The sections of the help, in their order.
-enum class OptionTopic { common, noise, missing, mesh, settings, files, resources, inspection };
+enum class OptionTopic { common, noise, patterns, missing, mesh, settings, files, resources, inspection };
 
 /// How a flag appears among those that reproduce a run.
 enum class Printed { as_typed, as_used, never };

@@ -1,5 +1,6 @@
 #include "tvdenoise/options.hpp"
 
+#include <algorithm>
 #include <sstream>
 
 #include "api/option_table.hpp"
@@ -27,6 +28,8 @@ void require_range(const char* name, const Value& value, const api::OptionRange&
       throw InvalidOption(name, "must be " + range_in_words(range));
   } else if constexpr (requires { value.has_value(); }) {
     if (value) require_range(name, *value, range);
+  } else if constexpr (requires { value.second; }) {
+    require_range(name, value.second, range);
   } else if constexpr (requires { value.begin(); }) {
     for (const auto& item : value) require_range(name, item, range);
   }
@@ -56,6 +59,13 @@ void validate_profile(const Settings& settings) {
             "must have six bands in a spectrum, or none");
     require_range("noise_profile", *spectrum, {0});
   }
+  for (const auto* factors : {&profile.directions, &profile.chroma_directions}) {
+    require(factors->empty() || factors->size() == 15, "must have 15 directions, or none");
+    require_range("noise_profile", *factors, {0});
+  }
+  const std::vector<double>& correlation = profile.depth_correlation;
+  require(correlation.empty() || correlation.size() == 6, "must have six correlations in depth, or none");
+  require_range("noise_profile", correlation, {-1, 1});
 }
 
 /// `settings` is the options themselves, or one of their bands.
@@ -90,6 +100,14 @@ void Options::validate() const {
                    {"keep_edges", keep_edges},
                    {"keep_mesh", keep_mesh},
                    {"keep_noise", keep_noise}});
+  if (psf_sigma.size() > 3) throw InvalidOption("psf_sigma", "must have one deviation, or one for each axis");
+  if (centre && !rings) throw InvalidOption("centre", "applies only with `rings`");
+  refuse_together("psf", !psf.empty(), {{"psf_sigma", !psf_sigma.empty()}});
+  const bool has_trend =
+      trend > 0 || std::ranges::any_of(per_problem, [](const Settings& band) { return band.trend > 0; });
+  refuse_together("psf", !psf.empty() || !psf_sigma.empty(),
+                  {{"mosaic", mosaic}, {"joint", joint}, {"merge", merge}, {"trend", has_trend}});
+  refuse_together("mosaic", mosaic, {{"destripe", destripe}, {"rings", rings}});
 }
 
 }  // namespace tvdenoise

@@ -40,13 +40,17 @@ std::vector<SeriesChannel> plan_with_settings(const Series& series, const Option
   if (!series.read) throw Error("no function was given to read the planes");
   std::vector<SeriesChannel> channels = imaging::plan_series(series, options);
   const std::vector<Settings>& listed = options.per_problem;
+  // One list could not tell which channels had been taken apart.
+  for (SeriesChannel& channel : channels) channel.options.keep_colour |= channels.size() > 1;
   if (listed.empty()) return channels;
   std::size_t taken = 0;
   for (SeriesChannel& channel : channels) {
     Options& own = channel.options;
     own.per_problem.clear();
-    const std::size_t end =
-        taken + imaging::group_channels(series.read(channel.parts[0][0]).image, own).size();
+    const cv::Mat image = series.read(channel.parts[0][0]).image;
+    const bool is_taken_apart =
+        !own.keep_colour && listed.size() == 3 && image.channels() == (own.opacity_channel ? 4 : 3);
+    const std::size_t end = taken + (is_taken_apart ? 3 : imaging::group_channels(image, own).size());
     for (; taken < end; ++taken) own.per_problem.push_back(listed[taken % listed.size()]);
   }
   if (taken == listed.size()) return channels;

@@ -65,7 +65,7 @@ Options with_photon_law(const Stack& stack, Options options) {
 }
 
 /// Each band takes its settings from the plane nearest the middle in which it has noise.
-std::vector<Settings> settings_near_middle(const Stack& stack, const Options& options) {
+std::vector<Settings> settings_near_middle(const Stack& stack, Options options) {
   const auto has_noise = [](const Settings& band) { return band.sigma > 0; };
   std::vector<Settings> bands;
   for (std::size_t step = 0; step < stack.planes; ++step) {
@@ -73,6 +73,9 @@ std::vector<Settings> settings_near_middle(const Stack& stack, const Options& op
     const std::size_t index = step % 2 == 0 ? stack.planes / 2 + distance : stack.planes / 2 - distance;
     const std::vector<Settings> found = choose_for_plane(read_stack_plane(stack, index, options), options);
     if (bands.empty()) bands = found;
+    // The first plane has decided whether three channels are colour.
+    options.keep_colour = true;
+    if (bands.size() == 3) options.channels = ChannelKind::independent;
     if (found.size() != bands.size()) throw Error("the planes of the stack differ in their channels");
     for (std::size_t i = 0; i < bands.size(); ++i) {
       if (!has_noise(bands[i]) && has_noise(found[i])) bands[i] = found[i];

@@ -36,6 +36,7 @@ constexpr auto kExamples = std::to_array<std::pair<const char*, const char*>>(
 constexpr std::array kTopicTitles{
     "What most people need",
     "The noise",
+    "Patterns",
     "Missing samples (like NaN, they come back as they are and affect no other)",
     "Mesh",
     "Automatic settings (like --alpha, each takes a value, auto, or a comma list with one per band)",
@@ -104,7 +105,7 @@ std::string completion_cases(const po::options_description& options, const std::
     const std::string value = placeholder_of(*option);
     if (value.empty()) continue;
     text += "    " + flags.back() + ") ";
-    if (value == "FILE" || value == "DIR") {
+    if (value.starts_with("FILE") || value == "DIR") {
       text += value == "DIR" ? "_tvdenoise_paths -d; " : "_tvdenoise_paths -f; ";
     } else if (value.find('|') != std::string::npos) {
       text += "_tvdenoise_words '" + join(split(value, '|'), " ") + "'; ";

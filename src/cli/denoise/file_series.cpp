@@ -71,7 +71,7 @@ void adjust_to_plane(const Command& command, const PlaneStore& store, std::size_
 
 }  // namespace
 
-Series describe_series(const Command& command, const PlaneStore& store) {
+Series describe_series(const Command& command, const PlaneStore& store, const PsfFile& psf) {
   if (command.options.volume) check_channels_are_even(store);
   const std::vector<io::Plane>& planes = store.planes();
   Series series;
@@ -82,6 +82,7 @@ Series describe_series(const Command& command, const PlaneStore& store) {
   }
   series.adjust = [&](std::size_t plane, Options& options) {
     adjust_to_plane(command, store, plane, options);
+    options.psf = psf.kernel_for(planes, plane);
   };
   return series;
 }

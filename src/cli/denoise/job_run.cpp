@@ -42,7 +42,8 @@ class JobRun {
       : command_(command),
         job_(job),
         store_(command, job, first),
-        series_(describe_series(command, store_)),
+        psf_(command),
+        series_(describe_series(command, store_, psf_)),
         channels_(imaging::plan_series(series_, command.options)),
         maps_(command, store_.planes()),
         inspection_(command, store_.planes(), channels_[0], maps_) {
@@ -123,10 +124,14 @@ class JobRun {
     outcome.spacing = channels_[0].options.spacing;
     outcome.scores = inspection_.finish();
     outcome.warnings = store_.warnings();
+    psf_.check_calibration(store_.planes()[0], outcome.warnings);
     if (const auto gap = numbering_gap(job_)) outcome.warnings.push_back(*gap);
     if (is_empty_stack(summary))
       outcome.warnings.emplace_back(
           "no sample of any plane is valid, so nothing was changed; check --mask and --no-data");
+    outcome.colour_taken_apart = channels_.size() == 1 &&
+                                 channels_[0].options.channels != ChannelKind::independent &&
+                                 layout.bands() == 3 && summary.settings.size() == 3;
     outcome.summary = std::move(summary);
     add_result_warnings(outcome, command_, layout);
     return outcome;
@@ -135,6 +140,7 @@ class JobRun {
   const Command& command_;
   const Job& job_;
   PlaneStore store_;
+  PsfFile psf_;
   Series series_;
   std::vector<imaging::SeriesChannel> channels_;
   PlaneMaps maps_;
@@ -158,7 +164,8 @@ Outcome run_job(const Command& command, const Job& job, io::ImageReader& first, 
   } catch (const Cancelled&) {
     throw;
   } catch (const InvalidOption& error) {
-    throw failure(flag_problem(error));
+    const bool is_of_psf = error.option() == "psf" && !command.psf.empty();
+    throw io::FileError(is_of_psf ? command.psf : first.name(), flag_problem(error));
   } catch (const Error& error) {
     throw failure(error.what());
   } catch (const std::bad_alloc&) {

@@ -25,7 +25,7 @@ void add_band(io::JsonObject& object, const Summary& summary, std::size_t band) 
     object.add("noise_found", io::json_string(summary.noise_found[band]));
   for (const api::OptionRow& row : api::option_rows()) {
     if (const std::string value = setting_text(row, summary.settings[band]); !value.empty())
-      object.add(row.name, value);
+      object.add(row.name, row.text.value == "SHARES" ? io::json_string(value) : value);
   }
 }
 
@@ -43,6 +43,7 @@ std::string reproducing_flags(const Outcome& outcome, const Command& command) {
   flags.insert(flags.begin(), "--" + api::word_for(command.options.mesh));
   if (outcome.summary.noise != NoiseKind::gaussian)
     flags.insert(flags.end(), {"--noise", api::word_for(outcome.summary.noise)});
+  if (outcome.colour_taken_apart) flags.emplace_back("--channels independent");
   flags.insert(flags.end(), command.shaping_flags.begin(), command.shaping_flags.end());
   return join(flags, " ");
 }
@@ -109,6 +110,7 @@ std::string report_line(const Outcome& outcome, const Command& command) {
   report.add("iterations", std::to_string(summary.iterations));
   report.add("converged", summary.converged ? "true" : "false");
   report.add("error_bound", io::json_number(summary.error_bound));
+  if (!summary.certified.empty()) report.add("certified", io::json_string(summary.certified));
   report.add("denoise_seconds", io::json_number(summary.seconds));
   if (outcome.scores) {
     report.add("psnr", io::json_number(outcome.scores->psnr));
@@ -118,12 +120,18 @@ std::string report_line(const Outcome& outcome, const Command& command) {
   std::vector<std::string> warnings = outcome.warnings;
   for (std::string& warning : warnings) warning = io::json_string(warning);
   report.add("warnings", io::json_array(warnings));
+  std::vector<std::string> advice;
+  advice.reserve(summary.advice.size());
+  for (const Warning& entry : summary.advice) advice.push_back(io::json_string(warning_text(entry)));
+  report.add("advice", io::json_array(advice));
   return report.text() + "\n";
 }
 
 void print_outcome(const Outcome& outcome, const Command& command, Console& console, bool as_detail) {
   for (const std::string& warning : outcome.warnings)
     console.warning(outcome.input.string() + ": " + warning);
+  for (const Warning& advice : outcome.summary.advice)
+    console.summary("tvdenoise: advice: " + outcome.input.string() + ": " + warning_text(advice));
   (console.*(as_detail ? &Console::detail : &Console::summary))(summary_line(outcome, command));
   // The scores go to standard output, unless an image or the report does.
   if (!outcome.scores) return;

@@ -30,6 +30,8 @@ struct Outcome {
   Summary summary{};
   std::optional<Scores> scores{};
   io::Warnings warnings{};
+  /// The library found that the channels of a colour file do better alone.
+  bool colour_taken_apart = false;
 };
 
 /// Adds what the summary says is doubtful, with the flags that help.
@@ -38,7 +40,7 @@ void add_result_warnings(Outcome& outcome, const Command& command, const io::Lay
 /// One line of JSON, with its newline.
 std::string report_line(const Outcome& outcome, const Command& command);
 
-/// The warnings, the summary and the scores. `as_detail` leaves the summary to --verbose.
+/// The warnings, the advice, the summary and the scores. `as_detail` leaves the summary to --verbose.
 void print_outcome(const Outcome& outcome, const Command& command, Console& console, bool as_detail = false);
 
 }  // namespace tvdenoise::cli

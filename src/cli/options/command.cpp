@@ -93,16 +93,20 @@ Command parse_command(const std::vector<std::string>& arguments) {
     std::string text = typed.values.at(flag.name);
     if (flag.text.value == "SIZE") std::erase(text, ' ');  // as in "2 GiB"
     flag.read(command, flag.text.value.starts_with("FILE") ? text : lower_case(text));
-    if (flag.text.printed != api::Printed::as_typed) continue;
-    command.shaping_flags.push_back("--" + flag.name);
-    if (!text.empty()) command.shaping_flags.push_back(shell_word(text));
+    const std::string typed_form = "--" + flag.name + (text.empty() ? "" : " " + shell_word(text));
+    if (flag.text.printed != api::Printed::never) command.given_flags.push_back(typed_form);
+    if (flag.text.printed == api::Printed::as_typed && lower_case(typed_form) != "--channels auto")
+      command.shaping_flags.push_back(typed_form);
   }
   command.spacing_given = typed.values.contains("spacing");
   command.options.keep_noise = !command.save_noise.empty();
   command.options.keep_edges = !command.save_edges.empty();
   command.options.keep_mesh = !command.save_mesh.empty();
   command.options.report_rounds = command.verbosity == Verbosity::verbose;
-  command.options.validate();
+  Options checked = command.options;
+  if (!command.psf.empty())
+    checked.psf = cv::Mat::ones(1, 1, CV_32F);  // for what cannot be combined with any
+  checked.validate();
 
   if (typed.others.size() < 2 || std::count(typed.others.begin(), typed.others.end(), "") > 0) {
     throw UsageError("name an input and an output, as in: tvdenoise in.png out.png (see tvdenoise --help)");

@@ -41,12 +41,15 @@ struct Command {
   io::Opacity opacity = io::Opacity::as_marked;
   std::filesystem::path mask;
   std::filesystem::path noise_map;
+  std::filesystem::path psf;
   std::optional<io::Depth> depth;
   /// Else Options::spacing is as the file says.
   bool spacing_given = false;
   /// The flags that shape the result, other than the mesh, the noise and the model's settings, as they were
   /// typed.
   std::vector<std::string> shaping_flags;
+  /// The same with those.
+  std::vector<std::string> given_flags;
 
   io::Format format = nullptr;
   std::optional<int> quality;

@@ -47,6 +47,7 @@ void read_channels(Command& command, Text text) {
                                                              ChannelKind::independent};
   command.channels =
       kKinds[parse_choice("channels", text == "color" ? "colour" : text, {"auto", "colour", "independent"})];
+  command.options.keep_colour = command.channels.has_value();
 }
 
 void read_no_data(Command& command, Text text) {
@@ -60,6 +61,17 @@ void read_opacity(Command& command, Text text) {
   } else {
     command.options.opacity_channel = parse_whole("opacity-channel", text, 1, CV_CN_MAX) - 1;
   }
+}
+
+void read_psf(Command& command, Text text) {
+  constexpr std::string_view kGaussian = "gaussian:";
+  if (!lower_case(text).starts_with(kGaussian)) {
+    command.psf = text;
+    command.side_files.push_back({"--psf", text, false});
+    return;
+  }
+  for (Text deviation : split(text.substr(kGaussian.size()), ','))
+    command.options.psf_sigma.push_back(parse_number("psf", deviation));
 }
 
 void read_format(Command& command, Text text) {
@@ -89,6 +101,8 @@ std::vector<Flag> program_flags() {
       {"depth", {Topic::common, "8|16|float", "The output's sample type; float keeps the input's units and rounds nothing"},
        [](Command& c, Text text) { c.depth = static_cast<io::Depth>(parse_choice("depth", text, {"8", "16", "float"})); },
        "the input's"},
+      {"psf", {Topic::common, "FILE|gaussian:S", "Also undo this blur. S is a deviation in pixels, or Y,X, or Z,Y,X"},
+       read_psf},
       file_flag("noise-map", &Command::noise_map, FileUse::shapes, Topic::noise,
                 "Sigma for each pixel, in sample values, in place of a measurement"),
       {"channels", {Topic::noise, "auto|colour|independent",

@@ -26,6 +26,12 @@ void read_value(const api::OptionRow& row, const std::string& text, Value& value
     value = static_cast<Value>(parse_choice(flag, text, {words.begin(), words.end()}));
   } else if constexpr (requires { value.has_value(); }) {
     read_value(row, text, value.emplace());
+  } else if constexpr (std::is_same_v<Value, api::Shares>) {
+    for (const std::string& share : split(text, '+')) {
+      const std::vector<std::string> parts = split(share, ':');
+      if (parts.size() != 2) reject_value(flag, text, "names with shares, such as tv:0.8+input:0.2");
+      read_value(row, parts[1], value[parts[0]]);
+    }
   } else {
     const std::vector<std::string> parts = split(text, ',');
     if (parts.size() != value.size()) reject_value(flag, text, "the numbers " + std::string(row.text.value));
@@ -37,7 +43,11 @@ template <class Value>
 std::string value_text(const Value& value) {
   if constexpr (std::is_same_v<Value, int> || std::is_same_v<Value, double>) return io::exact_number(value);
   if constexpr (requires { value.has_value(); }) return value ? value_text(*value) : "";
-  return "";
+  std::vector<std::string> shares;
+  if constexpr (std::is_same_v<Value, api::Shares>) {
+    for (const auto& [name, share] : value) shares.push_back(name + ":" + value_text(share));
+  }
+  return join(shares, "+");
 }
 
 /// The library puts the names of other members between backticks.
@@ -51,6 +61,8 @@ std::string with_flags(const std::string& text) {
 
 std::string flag_name(std::string member) {
   if (member == "float_output") return "depth float";
+  if (member == "psf_sigma") return "psf";
+  if (member == "keep_colour") return "channels colour";
   if (member.starts_with("keep_")) member.replace(0, 4, "save");
   std::ranges::replace(member, '_', '-');
   return member;

@@ -45,10 +45,12 @@ TEST_CASE("printed settings parse back to the same numbers") {
     band.edge_weight = 0.1;
   }
   bands[1].sigma = 1.0 / 3;
+  bands[2].blend = {{"tv", 2.0 / 3}, {"blur1", 1e-7}};
   const std::vector<Settings> back = parsed(join(settings_flags(bands), " ")).options.per_problem;
   REQUIRE(back.size() == 3);
   for (std::size_t i = 0; i < 3; ++i) {
     CHECK(back[i].alpha == bands[i].alpha);
+    CHECK(back[i].blend == bands[i].blend);
     CHECK(back[i].sigma == bands[i].sigma);
     CHECK(back[i].edge_weight == bands[i].edge_weight);
   }
@@ -106,7 +108,14 @@ TEST_CASE("a wrong flag is told with what to do instead") {
       {"--alpha 1,2 --sigma 1,2,3", "one for each band"},
       {"--graded --adaptive", "choose one"},
       {"--noise pink", "poisson or speckle"},
-      {"--texture-strength 2", "only with --texture"},
+      {"--coupling 2", "only with --volume"},
+      {"--blend tv", "such as tv:0.8+input:0.2"},
+      {"--blend tv:-1", "positive"},
+      {"--centre 3,4", "only with --rings"},
+      {"--rings --centre 3", "Y,X"},
+      {"--psf gaussian:wide", "--psf takes a number"},
+      {"--psf gaussian:1,2,3,4", "one for each axis"},
+      {"--psf bead.tif --mosaic", "cannot be combined"},
       {"--shard 0/3", "K from 1 to N"},
       {"--shard 3", "K/N"},
       {"--quality 101", "at most 100"},
