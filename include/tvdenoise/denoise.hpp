@@ -30,8 +30,8 @@ struct ImageMesh {
 
 /// The input lies outside the model, or the result is doubtful.
 struct Warning {
-  std::string finding;  ///< A clause in plain words that names no option.
-  std::string option;   ///< The member of Options that helps, such as "despike".
+  std::string finding;  ///< A clause in plain words. It may name a member of Options, between backticks.
+  std::string option;   ///< The member of Options that helps, such as "despike". May be empty.
 
   bool operator==(const Warning& other) const = default;
 };

@@ -43,10 +43,10 @@ struct NoiseProfile {
   std::vector<double> chroma_spectrum;
   /// For each of 15 bands of frequency and direction, a factor on the amplitude of its band in the spectrum.
   /// Empty: the same in all directions.
-  std::vector<double> directions;
-  std::vector<double> chroma_directions;
+  std::vector<double> directions{};
+  std::vector<double> chroma_directions{};
   /// Of a volume: the correlation of the noise between planes that are 1 to 6 apart. Empty: none.
-  std::vector<double> depth_correlation;
+  std::vector<double> depth_correlation{};
 };
 
 /// What the channels other than opacity hold. Unless there are three of them, they are independent.
