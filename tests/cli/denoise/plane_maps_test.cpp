@@ -92,7 +92,7 @@ TEST_CASE_FIXTURE(ProgramFixture, "a black or wholly missing plane does not fail
     CHECK(same_pixels(pixels("out.tif", 2), missing));
     CHECK(cv::norm(pixels("out.tif", 3), noisy_picture(CV_32F, 400, 0)) <
           cv::norm(noisy, noisy_picture(CV_32F, 400, 0)));
-    CHECK_FALSE(contains(err, "no sample"));
+    CHECK_FALSE(contains(err, "is valid"));
   }
   put_tiff(scratch / "in.tif", {missing, missing});
   for (const std::string flags : {"", "--volume"}) {
