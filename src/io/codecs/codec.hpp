@@ -58,14 +58,25 @@ struct WriteOptions {
   /// With it, pixels may be unrounded floats in the units of their layout. See change_depth().
   std::optional<Depth> depth{};
   std::optional<double> full_scale{};
+  /// The same for all files of one command: the program's version and the flags as given. The identifiers
+  /// that the files of a set share follow from it.
+  std::string run{};
+  bool first_plane_only = false;
 };
 
+/// Formats set this much aside for the record of a run, which is known only at its end.
+inline constexpr std::size_t kLongestRecord = 1000;
+inline constexpr std::string_view kRecordStart = "tvdenoise ";
+
 struct Output {
+  const Codec& format;
+  std::filesystem::path path;
   const Descriptor& file;  ///< Empty, seekable and readable.
   WriteOptions options;
   std::vector<Plane> planes;  ///< In the layouts that Codec::fit chose.
   Decoder* original;          ///< The source if it has this format, else null.
   Warnings& warnings;
+  std::string record{};  ///< Set before Encoder::finish(): printable ASCII, or empty.
 };
 
 /// A file that is being written.
@@ -84,6 +95,7 @@ class Encoder {
   }
   /// Gets the planes in their order, and may change their pixels.
   virtual void write(Image image) = 0;
+  virtual void finish() = 0;
 
   Output output;
 };
@@ -99,13 +111,18 @@ enum Feature : unsigned {
   kIptc = 1U << 6,
   kQuality = 1U << 7,
   kShownColours = 1U << 8,  ///< It is for looking at, so samples with a lookup table become its colours.
+  kNumbers = 1U << 9,       ///< It is for measuring, so samples keep their numbers in another type.
+  kCalibration = 1U << 10,
+  kGzipped = 1U << 11,  ///< The codec sees the file only without this.
+  kTiled = 1U << 12,    ///< Compressed in pieces, by the codec.
 };
 
 struct Codec {
   const char* name;
   std::string_view extensions;  ///< Without their dots, with a space between them, the usual one first.
   unsigned features;
-  /// From the first kSignatureBytes, or all of a shorter file.
+  /// From the first kSignatureBytes, or all of a shorter file. Null for a variant that is only a choice for
+  /// outputs.
   bool (*recognises)(std::string_view start);
   std::unique_ptr<Decoder> (*open)(Input input);
   /// The nearest layout that the format holds. Calls throw_cannot_hold() if a user could want none.
@@ -115,7 +132,7 @@ struct Codec {
   [[nodiscard]] bool holds(Feature feature) const { return (features & feature) != 0; }
 };
 
-inline constexpr std::size_t kSignatureBytes = 32;
+inline constexpr std::size_t kSignatureBytes = 2048;
 
 /// Codec::open and Codec::create.
 template <typename Type>

@@ -3,18 +3,23 @@
 #include <array>
 #include <cctype>
 
+#include "io/files/gzip.hpp"
 #include "io/image/byte_reader.hpp"
 
 namespace tvdenoise::io {
 
-extern const Codec kJpeg, kWebp, kBmp, kPnm, kPbm, kPgm, kPpm;
+extern const Codec kJpeg, kWebp, kBmp, kPnm, kPbm, kPgm, kPpm, kDicom, kFits, kFitsGzip, kFitsTiled, kMrc,
+    kMrcGzip, kNifti, kNiftiGzip;
 
 namespace {
 
 using namespace std::string_view_literals;
 
-// The first of a family names it.
-constexpr std::array kFormats{&kPng, &kJpeg, &kTiff, &kWebp, &kBmp, &kPnm, &kPbm, &kPgm, &kPpm};
+// The first of a family names it. Later ones are recognised first, since DICOM may start with a TIFF header,
+// and MRC with anything.
+constexpr std::array kFormats{&kPng,       &kJpeg, &kTiff,    &kWebp,  &kBmp,      &kPnm,
+                              &kPbm,       &kPgm,  &kPpm,     &kDicom, &kFits,     &kFitsGzip,
+                              &kFitsTiled, &kMrc,  &kMrcGzip, &kNifti, &kNiftiGzip};
 
 struct Signature {
   std::size_t offset;
@@ -34,7 +39,6 @@ constexpr auto kForeignSignatures = std::to_array<Signature>({{0, "GIF87a", "GIF
                                                               {0, "v/1\x01", "OpenEXR"},
                                                               {0, "#?RADIANCE", "Radiance HDR"},
                                                               {0, "8BPS", "Photoshop"},
-                                                              {0, "SIMPLE  =", "FITS"},
                                                               {0, "P7\nWIDTH", "PAM"},
                                                               {0, "PF\n", "PFM"},
                                                               {0, "Pf\n", "PFM"},
@@ -50,6 +54,15 @@ std::string usual_extension(Format format) {
   return std::string(".").append(format->extensions.substr(0, format->extensions.find(' ')));
 }
 
+// The longest ending that names a format, without its dot; it may have two parts, as "nii.gz" has.
+std::string known_extension(const std::filesystem::path& path) {
+  const std::string name = path.filename();
+  for (std::size_t dot = name.find('.', 1); dot != std::string::npos; dot = name.find('.', dot + 1)) {
+    if (format_named(name.substr(dot + 1)) != nullptr) return name.substr(dot + 1);
+  }
+  return {};
+}
+
 std::string list_of_families(std::string (*word)(Format)) {
   std::string list = word(kFormats[0]);
   for (std::size_t i = 1; i < kFormats.size(); ++i) {
@@ -61,9 +74,11 @@ std::string list_of_families(std::string (*word)(Format)) {
 }  // namespace
 
 Format format_of_content(std::string_view start) {
-  if (foreign_format_of_content(start)) return nullptr;
-  for (const Format format : kFormats) {
-    if (format->recognises(start)) return format;
+  const std::string unpacked = is_gzip(start) ? gunzip_start(start, kSignatureBytes) : "";
+  for (auto format = kFormats.rbegin(); format != kFormats.rend(); ++format) {
+    const Codec& codec = **format;
+    if (codec.recognises != nullptr && codec.recognises(codec.holds(kGzipped) ? unpacked : start))
+      return &codec;
   }
   return nullptr;
 }
@@ -85,14 +100,14 @@ Format format_named(std::string name) {
 }
 
 Format format_of_extension(const std::filesystem::path& path) {
-  return path.has_extension() ? format_named(path.extension().string().substr(1)) : nullptr;
+  return format_named(known_extension(path));
 }
 
-std::filesystem::path named_for(std::filesystem::path path, Format format) {
-  const Format named = format_of_extension(path);
-  if (named == format) return path;
-  if (named != nullptr) path.replace_extension();
-  return path += usual_extension(format);
+std::filesystem::path named_for(const std::filesystem::path& path, Format format) {
+  const std::string old = known_extension(path);
+  if (format_named(old) == format) return path;
+  return path.native().substr(0, path.native().size() - (old.empty() ? 0 : old.size() + 1)) +
+         usual_extension(format);
 }
 
 std::string supported_formats() {

@@ -25,7 +25,7 @@ Format format_named(std::string name);
 Format format_of_extension(const std::filesystem::path& path);
 
 /// With the format's usual extension, in place of another format's.
-std::filesystem::path named_for(std::filesystem::path path, Format format);
+std::filesystem::path named_for(const std::filesystem::path& path, Format format);
 
 /// For messages: "PNG, JPEG, ... or PNM" and ".png, .jpg, ... or .pnm".
 std::string supported_formats();

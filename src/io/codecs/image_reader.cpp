@@ -7,6 +7,7 @@
 #include <opencv2/core.hpp>
 
 #include "io/files/file_error.hpp"
+#include "io/files/gzip.hpp"
 
 namespace tvdenoise::io {
 namespace {
@@ -45,7 +46,9 @@ Format identify(const Descriptor& file) {
   const std::string start = file.read_start(kSignatureBytes);
   if (const Format format = format_of_content(start)) return format;
   if (start.empty()) throw Error("is empty; copy or download it again");
-  if (const auto foreign = foreign_format_of_content(start)) throw_unsupported("a " + *foreign + " image");
+  const std::optional<std::string> foreign = foreign_format_of_content(start);
+  if (foreign == "camera raw") throw_camera_raw();
+  if (foreign) throw_unsupported("a " + *foreign + " image");
   throw Error("is not a " + supported_formats() + " image; export it as one of these first");
 }
 
@@ -68,6 +71,7 @@ ImageReader::ImageReader(const std::filesystem::path& path, std::uint64_t pixel_
   naming_failures(name_, [&] {
     Descriptor file = open_seekable(path);
     format_ = identify(file);
+    if (format_->holds(kGzipped)) file = gunzip(file);
     decoder_ = format_->open({std::move(file), path, pixel_limit, opacity});
   });
   std::vector<Plane>& pages = decoder_->planes;

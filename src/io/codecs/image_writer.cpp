@@ -1,5 +1,8 @@
 #include "io/codecs/image_writer.hpp"
 
+#include <algorithm>
+
+#include "io/files/gzip.hpp"
 #include "io/image/channel_conversion.hpp"
 #include "io/image/orientation.hpp"
 #include "io/image/text_fields.hpp"
@@ -46,19 +49,25 @@ ImageWriter::ImageWriter(const std::filesystem::path& path, Format format, Image
       options_(options),
       file_(path),
       waiting_(path) {
-  const std::size_t planes = source_.planes().size();
+  const std::size_t planes = options.first_plane_only ? 1 : source_.planes().size();
   Decoder& decoder = *source_.decoder_;
   if (format->holds(kPreviews)) previews_ = previews_of(decoder.planes);
   try {
     if (!format->holds(kStacks) && planes > 1) throw_cannot_hold(std::to_string(planes) + " planes", "TIFF");
-    Output output{
-        file_.draft(), options, {}, same_family(format, source_.format()) ? &decoder : nullptr, warnings_};
-    for (std::size_t page = 0; page < decoder.planes.size(); ++page) {
-      if (decoder.planes[page].preview && !format->holds(kPreviews)) continue;
-      pages_.push_back(page);
-      output.planes.emplace_back(decoder.planes[page]).layout = layout_in_file(decoder.planes[page].layout);
+    const Descriptor& file = (format->holds(kGzipped) ? before_gzip_.emplace(path) : file_).draft();
+    Output output{*format,  path, file,
+                  options,  {},   same_family(format, source_.format()) ? &decoder : nullptr,
+                  warnings_};
+    for (std::size_t plane = 0; plane < planes; ++plane) {
+      const std::vector<std::size_t>& previews = previews_[pages_.emplace_back(source_.pages_[plane])];
+      pages_.insert(pages_.end(), previews.begin(), previews.end());
     }
+    std::sort(pages_.begin(), pages_.end());
+    for (const std::size_t page : pages_)
+      output.planes.emplace_back(decoder.planes[page]).layout = layout_in_file(decoder.planes[page].layout);
     encoder_ = format->create(std::move(output));
+  } catch (const FileError&) {
+    throw;
   } catch (const Error& error) {
     throw FileError(source_.name(),
                     "cannot become " + name_.string() + ": " + format->name + " " + error.what());
@@ -105,6 +114,7 @@ void ImageWriter::check_full_scale(const Image& image) {
 Image ImageWriter::converted(Image image) {
   const bool foreign = encoder_->output.original == nullptr;
   const Layout given = image.layout;
+  const bool calibrated = !image.metadata.calibration.is_identity();
   Warnings lost_by_source;
   if (foreign) source_.decoder_->export_metadata(image, *format_, lost_by_source);
   // A lookup table's colours have their own full scale.
@@ -114,7 +124,7 @@ Image ImageWriter::converted(Image image) {
   const Layout target = format_->fit(image.layout);
   if (target.opacity_channel && target.disowned_opacity)
     image.layout.opacity_channel = target.disowned_opacity;
-  convert_samples(image, target, warnings_);
+  (format_->holds(kNumbers) ? cast_samples : convert_samples)(image, target, warnings_);
   convert_channels(image, target, warnings_);
   if (!foreign) return image;
 
@@ -122,6 +132,9 @@ Image ImageWriter::converted(Image image) {
   image = turned_upright(std::move(image));
   Warnings lost = drop_foreign_metadata(*format_, image);
   lost.insert(lost.end(), lost_by_source.begin(), lost_by_source.end());
+  if (calibrated && !image.metadata.calibration.is_identity() && !format_->holds(kCalibration))
+    lost.push_back(std::string("the scale of its values") +
+                   (format_->holds(kStacks) ? " (--depth float applies it)" : ""));
   std::string list;
   for (const std::string& name : lost) list += (list.empty() ? ": " : ", ") + name;
   if (!lost.empty()) warn_once(warnings_, std::string("not kept in ") + format_->name + list);
@@ -139,9 +152,21 @@ void ImageWriter::write_page(std::size_t page, Image image) {
   }
 }
 
+void ImageWriter::naming_failures(const std::function<void()>& work) const {
+  try {
+    work();
+  } catch (const FileError&) {
+    throw;
+  } catch (const Error& error) {
+    throw FileError(name_, error.what());
+  } catch (const std::system_error& error) {
+    throw file_.failure(error.code());
+  }
+}
+
 void ImageWriter::write(std::size_t plane, Image image) {
   const std::size_t page = source_.pages_.at(plane);
-  try {
+  naming_failures([&] {
     check_full_scale(image);
     for (const std::size_t small : previews_[page]) {
       Image preview = source_.read_page(small);
@@ -153,18 +178,22 @@ void ImageWriter::write(std::size_t plane, Image image) {
       write_page(small, std::move(preview));
     }
     write_page(page, std::move(image));
-  } catch (const FileError&) {
-    throw;
-  } catch (const Error& error) {
-    throw FileError(name_, error.what());
-  } catch (const std::system_error& error) {
-    throw file_.failure(error.code());
-  }
+  });
 }
 
-void ImageWriter::commit() {
+void ImageWriter::commit(const std::string& record) {
   if (written_ < pages_.size()) throw FileError(name_, "lacks plane " + std::to_string(pages_[written_] + 1));
-  encoder_.reset();
+  std::string& stored = encoder_->output.record;
+  // The flags as given reproduce the file too.
+  if (!options_.run.empty())
+    stored = (record.size() <= kLongestRecord ? record : options_.run).substr(0, kLongestRecord);
+  std::replace_if(
+      stored.begin(), stored.end(), [](unsigned char letter) { return letter < ' ' || letter > '~'; }, '?');
+  naming_failures([&] {
+    encoder_->finish();
+    encoder_.reset();
+    if (before_gzip_) gzip(before_gzip_->draft(), file_.draft());
+  });
   file_.commit();
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 
 #include "io/codecs/image_reader.hpp"
@@ -22,10 +23,13 @@ class ImageWriter {
   /// Takes the planes in any order, and changes their pixels. A mask is written where the source had one, and
   /// so are previews.
   void write(std::size_t plane, Image image);
-  void commit();
+  /// `record` starts with kRecordStart, and gives the version and the flags that reproduce the file. It is
+  /// stored where the format has a place for it and WriteOptions::run is set.
+  void commit(const std::string& record = {});
 
  private:
   [[nodiscard]] Layout layout_in_file(const Layout& source) const;
+  void naming_failures(const std::function<void()>& work) const;
   void check_full_scale(const Image& image);
   Image converted(Image image);
   void write_page(std::size_t page, Image image);
@@ -40,6 +44,7 @@ class ImageWriter {
   bool fills_its_type_ = false;
   Warnings warnings_;
   OutputFile file_;
+  std::optional<OutputFile> before_gzip_;  // never committed
   WaitingPlanes waiting_;
   std::unique_ptr<Encoder> encoder_;
 };

@@ -104,6 +104,9 @@ std::string encode_jpeg(Image& image, const Output& output) {
   }
   jpeg_start_compress(&state, TRUE);
   write_jpeg_metadata(state, image.metadata, output.warnings);
+  if (!output.record.empty())
+    jpeg_write_marker(&state, kJpegComment, reinterpret_cast<const JOCTET*>(output.record.data()),
+                      output.record.size());
   cv::Mat line;
   for (int y = 0; y < layout.height; ++y) {
     image.pixels.row(y).copyTo(line);

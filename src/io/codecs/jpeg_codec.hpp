@@ -11,6 +11,7 @@
 
 namespace tvdenoise::io {
 
+inline constexpr unsigned kJpegComment = 0xFE;
 inline constexpr unsigned kJpegApp0 = 0xE0;
 inline constexpr unsigned kJpegExifMarker = kJpegApp0 + 1;  ///< XMP's too.
 inline constexpr unsigned kJpegPhotoshopMarker = kJpegApp0 + 13;

@@ -10,7 +10,6 @@ namespace {
 constexpr std::size_t kLongestJpegPadding = 1024;
 constexpr unsigned kEndOfImage = 0xD9;
 constexpr unsigned kStartOfScan = 0xDA;
-constexpr unsigned kJpegComment = 0xFE;
 constexpr unsigned kJpegProfileMarker = kJpegApp0 + 2;
 constexpr unsigned kJpegBoxMarker = kJpegApp0 + 11;
 constexpr unsigned kJpegAdobeMarker = kJpegApp0 + 14;
@@ -64,7 +63,7 @@ std::optional<Resolution> read_jfif_density(ByteReader segment) {
 
 // See NativeBlock::content.
 const char* jpeg_segment_content(unsigned marker, std::string_view data) {
-  if (marker == kJpegComment) return "comments";
+  if (marker == kJpegComment) return data.starts_with(kRecordStart) ? nullptr : "comments";
   if (marker == kJpegPhotoshopMarker) return nullptr;  // its IPTC has a field, and the rest are settings
   return data.starts_with("http://ns.adobe.com/xmp/extension/") ? "extended XMP" : "application segments";
 }

@@ -1,39 +1,20 @@
 #include "io/codecs/opencv_decoder.hpp"
 
-#include <dlfcn.h>
-
 #include <climits>
 #include <cstdlib>
-#include <filesystem>
 #include <opencv2/imgcodecs.hpp>
 
 #include "io/codecs/opencv_module.hpp"
 #include "io/files/file_error.hpp"
+#include "io/files/module.hpp"
 
 namespace tvdenoise::io {
 namespace {
 
-// An installation may have been moved, and a program that is not installed may have been copied.
-std::filesystem::path opencv_module_path() {
-  std::error_code unknown;
-  const std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", unknown);
-  const std::filesystem::path installed = program.parent_path() / TVDENOISE_INSTALLED_MODULE;
-  return !unknown && std::filesystem::exists(installed, unknown) ? installed : TVDENOISE_BUILT_MODULE;
-}
-
-auto* load_imdecode() {
-  void* library = dlopen(opencv_module_path().c_str(), RTLD_LAZY);
-  void* function = library != nullptr ? dlsym(library, "tvdenoise_imdecode") : nullptr;
-  if (function == nullptr) {
-    throw Error(std::string("needs the module for OpenCV's decoders, which did not load (") + dlerror() +
-                "); install tvdenoise again");
-  }
-  return reinterpret_cast<decltype(&tvdenoise_imdecode)>(function);
-}
-
 cv::Mat decode_to_bgr(std::string& file, const Layout& layout) {
   if (file.size() > INT_MAX) throw Error("is over the 2 GiB that OpenCV decodes; convert it to TIFF");
-  static auto* const imdecode = load_imdecode();
+  static auto* const imdecode = reinterpret_cast<decltype(&tvdenoise_imdecode)>(
+      module_symbol("opencv", "tvdenoise_imdecode", "OpenCV's decoders", "libopencv-imgcodecs-dev"));
   // IMREAD_UNCHANGED would take some colour BMPs for grey.
   const int mode = layout.channels == 3
                        ? cv::IMREAD_COLOR | cv::IMREAD_ANYDEPTH | cv::IMREAD_IGNORE_ORIENTATION

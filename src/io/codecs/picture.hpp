@@ -37,9 +37,14 @@ std::unique_ptr<Decoder> open_picture(Input input) {
 }
 
 template <std::string (*Encode)(Image&, const Output&)>
-struct PictureEncoder : Encoder {
+class PictureEncoder : public Encoder {
+ public:
   using Encoder::Encoder;
-  void write(Image image) override { output.file.write(Encode(image, output)); }
+  void write(Image image) override { image_ = std::move(image); }
+  void finish() override { output.file.write(Encode(image_, output)); }
+
+ private:
+  Image image_;
 };
 
 struct PictureLimits {

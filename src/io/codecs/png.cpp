@@ -17,6 +17,7 @@ namespace tvdenoise::io {
 namespace {
 
 constexpr std::string_view kPngSignature = "\x89PNG\r\n\x1A\n";
+constexpr std::string_view kPngSoftware{"Software\0", 9};
 constexpr std::size_t kLargestPngText = std::size_t{16} << 20;
 
 // Empty if the stream is damaged or absurdly long: metadata is no reason to refuse a picture.
@@ -110,6 +111,7 @@ void read_png_metadata(std::string_view name, std::string_view data, Metadata& m
   } else if (outlives_denoising(name)) {
     const char* content = text ? "comments" : png_chunk_content(name, data);
     if (text && read_exif_in_text(name, chunk, metadata)) content = nullptr;
+    if (data.starts_with(kPngSoftware) && has_at(data, kPngSoftware.size(), kRecordStart)) content = nullptr;
     metadata.native_blocks.push_back({std::string(name), std::string(data), content});
   }
 }
@@ -221,7 +223,9 @@ void write_png_metadata(const PngState& encoder, const Metadata& metadata) {
   for (const NativeBlock& block : metadata.native_blocks) encoder.chunk(block.name, block.bytes);
 }
 
-std::string encode_png_image(Image& image, const Output& /*output*/) {
+std::string encode_png_image(Image& image, const Output& output) {
+  if (!output.record.empty())
+    image.metadata.native_blocks.push_back({"tEXt", std::string(kPngSoftware) + output.record});
   return encode_png(image);
 }
 

@@ -114,7 +114,7 @@ constexpr Codec pnm_codec(const char* name, std::string_view extension) {
   return {name,
           extension,
           Kind == PnmKind::grey ? 0U : kShownColours,
-          is_pnm,
+          Kind == PnmKind::any ? is_pnm : nullptr,
           open_picture<read_pnm_header>,
           fit_pnm<Kind>,
           create_as<PictureEncoder<encode_pnm>>};

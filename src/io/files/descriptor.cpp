@@ -1,6 +1,7 @@
 #include "io/files/descriptor.hpp"
 
 #include <fcntl.h>
+#include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -19,7 +20,7 @@ class ScratchCategory : public std::error_category {
   [[nodiscard]] std::string message(int code) const override {
     std::error_code ignored;
     const bool full = code == ENOSPC || code == EDQUOT;
-    return "a pipe needs a temporary file, and the folder " +
+    return "a pipe or a gzip file needs a temporary file, and the folder " +
            std::filesystem::temp_directory_path(ignored).string() +
            (full ? " is full" : " takes no more (" + std::generic_category().message(code) + ")") +
            "; set TMPDIR to one with room";
@@ -72,7 +73,8 @@ Descriptor Descriptor::scratch() {
   std::error_code error;
   std::string name = std::filesystem::temp_directory_path(error) / "tvdenoise-XXXXXX";
   const int opened = error ? -1 : mkostemp(name.data(), O_CLOEXEC);
-  if (opened < 0) throw Error("a pipe needs a temporary file; set TMPDIR to a folder that can be written");
+  if (opened < 0)
+    throw Error("a pipe or a gzip file needs a temporary file; set TMPDIR to a folder that can be written");
   unlink(name.c_str());
   Descriptor file(opened);
   file.scratch_ = true;
@@ -100,6 +102,16 @@ std::string Descriptor::read_start(std::size_t count) const {
   std::string bytes(count, '\0');
   bytes.resize(read_at(0, bytes.data(), bytes.size()));
   return bytes;
+}
+
+std::shared_ptr<const std::string_view> Descriptor::mapped() const {
+  const std::size_t count = size();
+  void* start = count > 0 ? mmap(nullptr, count, PROT_READ, MAP_PRIVATE, number_, 0) : nullptr;
+  check_call(start == MAP_FAILED ? -1 : 0);
+  return {new std::string_view(static_cast<const char*>(start), count), [=](const std::string_view* bytes) {
+            if (count > 0) munmap(start, count);
+            delete bytes;
+          }};
 }
 
 void Descriptor::write_at(std::uint64_t offset, std::string_view bytes) const {

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -30,6 +31,8 @@ class Descriptor {
   std::size_t read_at(std::uint64_t offset, void* buffer, std::size_t count) const;
   [[nodiscard]] std::string read_start(std::size_t count) const;
   [[nodiscard]] std::string read_all() const { return read_start(size()); }
+  /// Its bytes, for parsers that touch only a few of them.
+  [[nodiscard]] std::shared_ptr<const std::string_view> mapped() const;
   void write_at(std::uint64_t offset, std::string_view bytes) const;
   void write(std::string_view bytes) const;
   /// Writes what remains to be read here to `target`. Either may be a pipe.

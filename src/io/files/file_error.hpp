@@ -38,6 +38,12 @@ inline constexpr const char* kDoubtfulPixels =
   throw Error("holds " + what + ", which tvdenoise does not read; export it as a plain TIFF or PNG first");
 }
 
+[[noreturn]] inline void throw_camera_raw() {
+  throw Error(
+      "holds camera raw data; in Python, read it with rawpy and pass it to tvdenoise.denoise(..., "
+      "mosaic=True), or export it as TIFF first");
+}
+
 /// ImageWriter puts the format's name before it.
 [[noreturn]] inline void throw_cannot_hold(const std::string& what, const std::string& instead) {
   throw Error("cannot hold " + what + "; write " + instead + " instead");

@@ -11,6 +11,13 @@ inline bool has_at(std::string_view bytes, std::size_t offset, std::string_view 
   return bytes.size() >= offset && bytes.substr(offset).starts_with(part);
 }
 
+inline std::string integer_bytes(std::uint64_t value, std::size_t size, bool big_endian) {
+  std::string bytes(size, '\0');
+  for (std::size_t i = 0; i < size; ++i)
+    bytes[big_endian ? size - 1 - i : i] = static_cast<char>(value >> (8 * i));
+  return bytes;
+}
+
 /// Reads fields in order, and throws at the end of the bytes.
 class ByteReader {
  public:

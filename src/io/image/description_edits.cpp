@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "io/image/identifiers.hpp"
 #include "io/image/ome_xml.hpp"
 #include "io/image/stack_description.hpp"
 #include "io/image/text_fields.hpp"
@@ -72,6 +73,48 @@ std::string without_imagej_keys(std::string description, std::initializer_list<c
       description.erase(start, std::min(description.find('\n', start + 1), description.size()) - start);
   }
   return description;
+}
+
+std::string description_of_one_plane(std::string description) {
+  if (is_ome_description(description) || description.starts_with("{\"shape\": [")) return {};
+  return without_imagej_keys(std::move(description),
+                             {"images", "channels", "slices", "frames", "hyperstack", "mode"});
+}
+
+std::string imagej_description(const ArrayShape& shape) {
+  return "ImageJ=1.11a\nimages=" + std::to_string(shape.places.size()) +
+         "\nslices=" + std::to_string(shape.depth) + "\nframes=" + std::to_string(shape.times) +
+         "\nhyperstack=true\nunit=" + (shape.in_micrometres ? "micron" : "pixel") +
+         "\nspacing=" + number_text(shape.voxel[0]) + "\n";
+}
+
+std::string ome_with_new_uuids(const std::string& description, const std::string& run,
+                               const std::string& content, const std::string& name) {
+  if (!is_ome_description(description)) return description;
+  const OmeFiles files = ome_files(description);
+  // A companion that is no image is not rewritten, and has to go on finding its parts.
+  if (files.companion.ends_with(".ome") || files.companion.ends_with(".xml")) return description;
+  const bool lone = files.companion.empty() && files.uuids.size() <= 1;
+  std::string result;
+  std::string_view rest = description;
+  for (std::size_t at = 0; (at = rest.find("urn:uuid:")) != std::string_view::npos;) {
+    const std::string old(rest.substr(at, rest.find_first_of("\"'< \r\n\t", at) - at));
+    result.append(rest.substr(0, at)) +=
+        files.uuids.contains(old) ? "urn:uuid:" + uuid_from(old + (lone ? content : run)) : old;
+    rest.remove_prefix(at + old.size());
+  }
+  result += rest;
+  if (!lone || name.empty()) return result;
+  // Under the old name, readers would take the planes from the original.
+  std::string escaped;
+  for (const char letter : name) {
+    const bool special = std::string_view("&<>\"'").find(letter) != std::string_view::npos;
+    escaped += special ? "&#" + std::to_string(letter) + ";" : std::string(1, letter);
+  }
+  return with_edited_parts(result, "UUID FileName=", ">", [&](std::string& tag) {
+    const char quote = tag[tag.find('=') + 1];
+    if (quote == '"' || quote == '\'') set_text_after(tag, {&quote, 1}, quote, escaped);
+  });
 }
 
 std::string description_of_samples(std::string description, const Image& image, const SampleMap& map,

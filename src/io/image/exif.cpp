@@ -1,7 +1,5 @@
 #include "io/image/exif.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -212,18 +210,15 @@ std::string xmp_without_attachments(const std::string& packet) {
 }
 
 std::string exif_of_tiff(const Descriptor& file) {
-  // Mapped, so that only the pages with metadata are read.
-  const std::size_t size = std::min<std::uint64_t>(file.size(), UINT32_MAX);
-  void* start = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file.number(), 0);
-  check_call(start == MAP_FAILED ? -1 : 0);
-  const std::shared_ptr<void> mapping(start, [size](void* address) { munmap(address, size); });
+  const auto mapping = file.mapped();
+  const std::string_view bytes = mapping->substr(0, UINT32_MAX);
   std::string block;
   with_exiv2([&] {
     Exiv2::ExifData all;
     Exiv2::IptcData iptc;
     Exiv2::XmpData xmp;
     const Exiv2::ByteOrder order =
-        Exiv2::TiffParser::decode(all, iptc, xmp, static_cast<const Exiv2::byte*>(start), size);
+        Exiv2::TiffParser::decode(all, iptc, xmp, exiv2_bytes(bytes), bytes.size());
     Exiv2::ExifData kept;
     for (const Exiv2::Exifdatum& datum : all) {
       const std::string group = datum.groupName();
@@ -253,9 +248,8 @@ std::string iptc_in_photoshop_block(std::string_view block) {
 }
 
 std::string photoshop_block_with(const std::string& iptc) {
-  std::string block = std::string(kIptcResource) + std::string(2, '\0');
-  for (const int shift : {24, 16, 8, 0}) block += static_cast<char>(iptc.size() >> shift);
-  return block + iptc + std::string(iptc.size() % 2, '\0');
+  return std::string(kIptcResource) + std::string(2, '\0') + integer_bytes(iptc.size(), 4, true) + iptc +
+         std::string(iptc.size() % 2, '\0');
 }
 
 }  // namespace tvdenoise::io

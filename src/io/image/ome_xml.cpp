@@ -3,7 +3,6 @@
 #include <expat.h>
 
 #include <memory>
-#include <set>
 #include <string_view>
 
 namespace tvdenoise::io {
@@ -12,6 +11,7 @@ namespace {
 struct OmeDocument {
   std::string uuid;
   std::string companion;
+  std::set<std::string> uuids;   // of all the files that it names
   std::vector<OmeImage> images;  // their runs also have the UUID and the FileName of their files
   bool well_formed = false;
   std::string text;  // of the current element
@@ -24,6 +24,7 @@ struct OmeDocument {
     text.clear();
     if (element == "OME") uuid = attributes["UUID"];
     if (element == "BinaryOnly") companion = attributes["MetadataFile"];
+    if (element == "OME" || element == "BinaryOnly") uuids.insert(attributes["UUID"]);
     if (element == "Pixels") images.push_back({attributes, {}, {}});
     if (images.empty()) return;
     if (element == "Channel") images.back().channel = attributes;
@@ -34,6 +35,7 @@ struct OmeDocument {
   void end(std::string_view element) {
     std::erase_if(text, [](unsigned char letter) { return letter <= ' '; });
     if (element == "UUID" && last_run() != nullptr) (*last_run())["UUID"] = text;
+    if (element == "UUID") uuids.insert(text);
     text.clear();
   }
 };
@@ -74,6 +76,12 @@ bool is_ome_description(std::string_view description) {
   return start != std::string_view::npos && description[start] == '<' &&
          (description.find("<OME") != std::string_view::npos ||
           description.find(":OME") != std::string_view::npos);
+}
+
+OmeFiles ome_files(std::string_view description) {
+  OmeDocument document = parse_ome(description);
+  document.uuids.erase("");
+  return {document.uuids, document.companion};
 }
 
 std::optional<std::vector<OmeImage>> read_ome(

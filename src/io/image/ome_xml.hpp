@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -18,6 +19,14 @@ struct OmeImage {
 };
 
 bool is_ome_description(std::string_view description);
+
+/// The files that a description tells of.
+struct OmeFiles {
+  std::set<std::string> uuids;
+  std::string companion;
+};
+
+OmeFiles ome_files(std::string_view description);
 
 /// The images of the file `name`, as far as its description is well formed. Nothing if that leaves no layout,
 /// and none if it tells of none. `read_companion` gives the XML in another file of the set.

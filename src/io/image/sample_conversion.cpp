@@ -168,6 +168,18 @@ void convert_samples(Image& image, const Layout& target, Warnings& warnings) {
   scale_to_unsigned(image, layout, ends, warnings);
 }
 
+void cast_samples(Image& image, const Layout& target, Warnings& warnings) {
+  Layout& layout = image.layout;
+  if (layout.bits > target.bits || (layout.bits == target.bits && layout.kind != target.kind))
+    warn_once(warnings,
+              sample_name(layout) + " samples become " + sample_name(target) + "; TIFF would keep them");
+  layout.kind = target.kind;
+  layout.bits = target.bits;
+  layout.maxval.reset();
+  if (image.pixels.type() != layout.mat_type())
+    image.pixels.convertTo(image.pixels, CV_MAT_DEPTH(layout.mat_type()));
+}
+
 cv::Mat reduced(const Image& image, cv::Size size) {
   const std::int64_t width = image.layout.width;
   const std::int64_t height = image.layout.height;

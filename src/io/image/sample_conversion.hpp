@@ -36,6 +36,9 @@ SampleMap change_depth(Image& image, Depth depth, std::optional<double> full_sca
 /// Scales the samples to the target's unsigned type, for viewing, and warns of what that loses.
 void convert_samples(Image& image, const Layout& target, Warnings& warnings);
 
+/// Gives the samples the target's type, which holds their range, without scaling them.
+void cast_samples(Image& image, const Layout& target, Warnings& warnings);
+
 /// The means of the valid samples under each pixel of a smaller size.
 cv::Mat reduced(const Image& image, cv::Size size);
 

@@ -70,17 +70,18 @@ std::optional<double> micrometres_in(std::string_view unit) {
   return std::nullopt;
 }
 
-std::optional<Spacing> relative_spacing(const std::array<VoxelSide, 3>& sides) {
+struct Voxel {
+  std::optional<Spacing> spacing;
+  std::optional<double> pixel_size;
+};
+
+Voxel voxel_with(const std::array<VoxelSide, 3>& sides) {
   const bool one_unit = sides[0].unit == sides[1].unit && sides[1].unit == sides[2].unit;
-  Spacing spacing;
-  for (int i = 0; i < 3; ++i) {
-    spacing[i] = std::abs(sides[i].length) * (one_unit ? 1 : micrometres_in(sides[i].unit).value_or(0));
-  }
-  const double smallest = *std::min_element(spacing.begin(), spacing.end());
-  for (double& side : spacing) {
-    if (smallest <= 0 || !std::isnormal(side /= smallest)) return std::nullopt;
-  }
-  return spacing;
+  Spacing lengths;
+  for (int i = 0; i < 3; ++i)
+    lengths[i] = sides[i].length * (one_unit ? 1 : micrometres_in(sides[i].unit).value_or(0));
+  const double width = std::abs(sides[2].length) * micrometres_in(sides[2].unit).value_or(0);
+  return {relative_spacing(lengths), std::isnormal(width) ? std::optional(width) : std::nullopt};
 }
 
 std::string_view imagej_value(std::string_view description, const std::string& key) {
@@ -101,7 +102,7 @@ StackAxes imagej_axes(std::string_view description) {
   return axes;
 }
 
-std::optional<Spacing> imagej_spacing(std::string_view description, cv::Size2d pixel, bool in_centimetres) {
+Voxel imagej_voxel(std::string_view description, cv::Size2d pixel, bool in_centimetres) {
   const std::string_view unit = imagej_value(description, "unit");
   // ImageJ takes the resolution to be in the description's unit, except in this case, which is
   // Micro-Manager's.
@@ -112,8 +113,7 @@ std::optional<Spacing> imagej_spacing(std::string_view description, cv::Size2d p
   };
   // ImageJ leaves out a spacing of 1. Without a scientific unit, that is more likely no calibration at all.
   const double depth = imagej_number(description, "spacing").value_or(micrometres_in(unit) ? 1 : 0);
-  return relative_spacing(
-      {{{depth, unit_of("zunit")}, {pixel.height, unit_of("yunit")}, {pixel.width, unit}}});
+  return voxel_with({{{depth, unit_of("zunit")}, {pixel.height, unit_of("yunit")}, {pixel.width, unit}}});
 }
 
 // tifffile writes {"shape": [4, 2, 64, 64], "axes": "TCYX"}.
@@ -156,12 +156,12 @@ std::size_t count_attribute(const XmlAttributes& attributes, const std::string& 
   return leading_number<unsigned>(xml_attribute(attributes, name)).value_or(otherwise);
 }
 
-std::optional<Spacing> ome_spacing(const XmlAttributes& pixels) {
+Voxel ome_voxel(const XmlAttributes& pixels) {
   const auto side = [&](const std::string& name) {
     return VoxelSide{leading_number<double>(xml_attribute(pixels, name)).value_or(0),
                      xml_attribute(pixels, name + "Unit", "um")};
   };
-  return relative_spacing({side("PhysicalSizeZ"), side("PhysicalSizeY"), side("PhysicalSizeX")});
+  return voxel_with({side("PhysicalSizeZ"), side("PhysicalSizeY"), side("PhysicalSizeX")});
 }
 
 void place_ome_image(const OmeImage& image, std::map<std::pair<const OmeImage*, int>, int>& channels,
@@ -173,7 +173,7 @@ void place_ome_image(const OmeImage& image, std::map<std::pair<const OmeImage*, 
     axes.push_back({letter, count_attribute(image.pixels, std::string("Size") + letter, 1) /
                                 std::max<std::size_t>(together, 1)});
   }
-  const std::optional<Spacing> spacing = ome_spacing(image.pixels);
+  const Voxel voxel = ome_voxel(image.pixels);
   for (const XmlAttributes& run : image.runs) {
     std::size_t first = 0;
     std::size_t stride = 1;
@@ -188,7 +188,8 @@ void place_ome_image(const OmeImage& image, std::map<std::pair<const OmeImage*, 
       place_plane(axes, first + i, plane);
       const auto next = static_cast<int>(channels.size());
       plane.channel = channels.try_emplace({&image, plane.channel}, next).first->second;
-      plane.spacing = spacing;
+      plane.spacing = voxel.spacing;
+      plane.pixel_size = voxel.pixel_size;
     }
   }
 }
@@ -228,12 +229,12 @@ void place_planes(const std::map<std::size_t, std::string>& descriptions, cv::Si
 
     const bool imagej = is_imagej_description(description);
     const StackAxes axes = imagej ? imagej_axes(description) : tifffile_axes(description, end - start);
-    const std::optional<Spacing> spacing =
-        imagej ? imagej_spacing(description, pixel, in_centimetres) : std::nullopt;
+    const Voxel voxel = imagej ? imagej_voxel(description, pixel, in_centimetres) : Voxel{};
     const int first_channel = channels;
     for (std::size_t i = start; i < end; ++i) {
       place_plane(axes, i - start, planes[i]);
-      planes[i].spacing = spacing;
+      planes[i].spacing = voxel.spacing;
+      planes[i].pixel_size = voxel.pixel_size;
       planes[i].channel += first_channel;
       channels = std::max(channels, planes[i].channel + 1);
     }

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "io/files/file_error.hpp"
+#include "io/image/byte_reader.hpp"
 
 namespace tvdenoise::io {
 namespace {
@@ -27,9 +27,8 @@ class DirectoryBytes {
 
   [[nodiscard]] std::uint32_t tag(std::string_view entry) const { return number(entry.substr(0, 2)); }
 
-  void set_tag(std::string& entry, std::uint32_t value) const {
-    entry[big_endian_ ? 0 : 1] = static_cast<char>(value >> 8);
-    entry[big_endian_ ? 1 : 0] = static_cast<char>(value);
+  [[nodiscard]] std::string stored(std::uint64_t value, std::size_t size) const {
+    return integer_bytes(value, size, big_endian_);
   }
 
   [[nodiscard]] std::string read(std::uint64_t offset, std::size_t count) const {
@@ -87,6 +86,20 @@ std::optional<PrivateTiffTag> read_tiff_values(const TiffFile& file, const TiffE
   return PrivateTiffTag{entry.tag, entry.type, static_cast<std::uint32_t>(entry.count), std::move(values)};
 }
 
+void shorten_first_text(const TiffFile& file, std::uint32_t tag, std::string text) {
+  const DirectoryBytes bytes(file);
+  const std::uint64_t directory = bytes.number(bytes.read(bytes.word, bytes.word));
+  text.resize(std::max(text.size(), bytes.word) + 1);  // a shorter one would have to lie in its entry
+  std::uint64_t at = directory + bytes.head;
+  for (const std::string& entry : bytes.entries(directory)) {
+    if (bytes.tag(entry) == tag) {
+      file.descriptor().write_at(at + 4, bytes.stored(text.size(), bytes.word));
+      return file.descriptor().write_at(bytes.number(entry.substr(4 + bytes.word)), text);
+    }
+    at += bytes.record;
+  }
+}
+
 void WrittenDirectories::restore_tags(const TiffFile& file, const std::vector<PrivateTiffTag>& tags) {
   const DirectoryBytes bytes(file);
   // The header's link follows one word of signature.
@@ -99,7 +112,7 @@ void WrittenDirectories::restore_tags(const TiffFile& file, const std::vector<Pr
     return bytes.tag(entry) < kFirstStandInTag || bytes.tag(entry) >= kFirstStandInTag + tags.size();
   });
   for (auto entry = stand_ins; entry != entries.end(); ++entry)
-    bytes.set_tag(*entry, tags[bytes.tag(*entry) - kFirstStandInTag].tag);
+    entry->replace(0, 2, bytes.stored(tags[bytes.tag(*entry) - kFirstStandInTag].tag, 2));
   std::stable_sort(entries.begin(), entries.end(),
                    [&](const std::string& a, const std::string& b) { return bytes.tag(a) < bytes.tag(b); });
   std::string all;

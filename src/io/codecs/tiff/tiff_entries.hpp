@@ -28,6 +28,9 @@ std::optional<PrivateTiffTag> read_tiff_values(const TiffFile& file, const TiffE
 inline constexpr std::uint32_t kFirstStandInTag = 100;
 inline constexpr std::size_t kMostStandInTags = 100;
 
+/// Replaces a text of the first directory, once that is written, by one that is no longer.
+void shorten_first_text(const TiffFile& file, std::uint32_t tag, std::string text);
+
 /// Follows the directories of a file while libtiff writes them.
 class WrittenDirectories {
  public:

@@ -37,7 +37,7 @@ void refuse_lookalikes(const TiffFile& file) {
   const bool preview = (file.field<std::uint32_t>(TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) != 0;
   if (file.field<const std::uint8_t*>(TIFFTAG_DNGVERSION) != nullptr ||
       (preview && has_subdirectories(file.get()))) {
-    throw_unsupported("camera raw data");
+    throw_camera_raw();
   }
   if (private_tag_count(file.get(), kMetamorphPlanesTag) > 1) throw_unsupported("a MetaMorph stack");
 }
@@ -76,11 +76,6 @@ SampleMap imagej_calibration(TiffPage first) {
     return text;
   });
   return first.layout.channels == 1 && first.layout.bits <= 16 ? line : SampleMap{};
-}
-
-std::string without_stack_size(std::string description) {
-  return without_imagej_keys(std::move(description),
-                             {"images", "channels", "slices", "frames", "hyperstack", "mode"});
 }
 
 // Min-is-white turns the value with the samples. Of a palette's colours, none stands for it.
@@ -146,6 +141,7 @@ void TiffReader::add_page(const TiffPage& page) {
       planes.empty() || described_planes(description, layout) > 0)
     descriptions_[planes.size()] = description;
   Plane& plane = add_plane(layout);
+  if (layout == page.stored) plane.calibration = calibration_;
   plane.orientation = page.metadata.orientation;
   plane.preview = (page.directory.subfile_type & FILETYPE_REDUCEDIMAGE) != 0;
   plane.no_data = plain_no_data(page, no_data);
@@ -168,7 +164,7 @@ void TiffReader::read_description(const TiffPage& first) {
       warnings.push_back("its description promises " + std::to_string(promised) + " planes, but it has " +
                          std::to_string(planes.size()));
       cut_from_stack_ = true;
-      description = without_stack_size(description);
+      description = description_of_one_plane(description);
     }
   }
   const bool in_centimetres = first.directory.resolution_unit == RESUNIT_CENTIMETER;
@@ -240,7 +236,7 @@ Image TiffReader::read(std::size_t plane) {
   TiffPage page = page_of(plane);
   Image image{page.layout, page.metadata, stored_pixels(plane, page)};
   image.metadata.no_data = planes[plane].no_data;
-  if (page.layout == page.stored) image.metadata.calibration = calibration_;
+  image.metadata.calibration = planes[plane].calibration;
   if (const auto offset = mask_offsets_.find(plane); offset != mask_offsets_.end()) {
     const cv::Mat mask = stored_pixels(plane, page_at(offset->second));
     image.mask = cv::Mat(mask.reshape(1) != 0).reshape(mask.channels());
@@ -258,7 +254,7 @@ Image TiffReader::read(std::size_t plane) {
   if (!keep_opacity) disown_opacity(image.layout);
   to_plain_samples(image.pixels, image.layout, page.directory);
   if (plane == 0) image.metadata.exif = exif_;
-  if (cut_from_stack_) page.directory.edit_descriptions(without_stack_size);
+  if (cut_from_stack_) page.directory.edit_descriptions(description_of_one_plane);
   image.metadata.tiff = std::make_shared<TiffDirectory>(std::move(page.directory));
   return image;
 }

@@ -120,7 +120,7 @@ void TiffWriter::start(const Image& image, TiffDirectory& directory, Warnings& w
   const Metadata& metadata = image.metadata;
   // Compression can enlarge noise by half, and tiles overhang.
   const bool plain = directory.compression == COMPRESSION_NONE && directory.tile.empty();
-  const std::uint64_t tag_bytes = bytes_of_tags(metadata, directory);
+  const std::uint64_t tag_bytes = bytes_of_tags(metadata, directory) + record_room_;
   const bool too_large =
       pixel_bytes_ * (plain ? 1 : 2) + tag_bytes + planes_ * kTiffDirectoryRoom > UINT32_MAX;
   // ImageJ opens no BigTIFF. It has one directory for all the planes of a large stack.
@@ -143,6 +143,10 @@ void TiffWriter::start(const Image& image, TiffDirectory& directory, Warnings& w
     directory.texts = exif.texts;
     directory.private_tags = exif.windows_tags;
   }
+  if (const auto software = directory.texts.find(TIFFTAG_SOFTWARE); software != directory.texts.end())
+    software_ = software->second;
+  if (software_.find('\n') != std::string::npos) record_room_ = 0;  // ScanImage keeps its settings there
+  if (record_room_ > 0) directory.texts[TIFFTAG_SOFTWARE] = software_ + "; " + std::string(record_room_, ' ');
   if (big && !exif.directories.empty()) {
     warnings.emplace_back("EXIF data is not kept in BigTIFF");
     exif.directories.clear();
@@ -177,6 +181,12 @@ void TiffWriter::write(Image image, Warnings& warnings) {
 
   write_page(image, directory, pixel_end_.has_value());
   if (!image.mask.empty()) write_mask(image, directory);
+}
+
+void TiffWriter::record(const std::string& text) {
+  if (record_room_ > 0 && file_)
+    shorten_first_text(*file_, TIFFTAG_SOFTWARE,
+                       software_ + (software_.empty() || text.empty() ? "" : "; ") + text);
 }
 
 void TiffWriter::write_page(const Image& image, const TiffDirectory& directory, bool in_block) {

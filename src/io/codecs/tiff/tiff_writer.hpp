@@ -13,11 +13,14 @@ namespace tvdenoise::io {
 class TiffWriter {
  public:
   /// `pixel_bytes` is what all the planes together take uncompressed.
-  TiffWriter(const Descriptor& file, std::size_t planes, std::uint64_t pixel_bytes)
-      : descriptor_(file), planes_(planes), pixel_bytes_(pixel_bytes) {}
+  TiffWriter(const Descriptor& file, std::size_t planes, std::uint64_t pixel_bytes,
+             std::size_t record_room = 0)
+      : descriptor_(file), planes_(planes), pixel_bytes_(pixel_bytes), record_room_(record_room) {}
 
   /// Changes the pixels.
   void write(Image image, Warnings& warnings);
+  /// After the last plane: adds up to `record_room` bytes to the first page's Software tag.
+  void record(const std::string& text);
 
  private:
   void start(const Image& image, TiffDirectory& directory, Warnings& warnings);
@@ -29,6 +32,8 @@ class TiffWriter {
   const Descriptor& descriptor_;
   std::size_t planes_;
   std::uint64_t pixel_bytes_;
+  std::size_t record_room_;
+  std::string software_;
   bool one_directory_ = false;
   std::optional<TiffFile> file_;
   WrittenDirectories written_;
