@@ -131,8 +131,8 @@ std::vector<StudyPicture> draw_study(const Study& study, const StudyResult& resu
   return pictures;
 }
 
-io::VtuGrid study_grid(const Study& study, const StudyResult& result) {
-  io::VtuGrid grid{result.mesh.vertices, result.mesh.triangles, {}, {}};
+fem::VtuGrid study_grid(const Study& study, const StudyResult& result) {
+  fem::VtuGrid grid{result.mesh.vertices, result.mesh.triangles, {}, {}};
   if (result.u.empty()) return grid;
   const std::vector<fem::Affine> pieces = solution_pieces(study, result);
   if (study.element == fem::Element::p1) {
@@ -142,17 +142,16 @@ io::VtuGrid study_grid(const Study& study, const StudyResult& result) {
     for (const fem::Affine& piece : pieces) {
       side_values.insert(side_values.end(), piece.at_side.begin(), piece.at_side.end());
     }
-    grid = io::discontinuous_grid(result.mesh.vertices, result.mesh.triangles);
-    grid.point_data.push_back(io::field_from_side_values("u_h", 1, std::move(side_values)));
+    grid = fem::discontinuous_grid(result.mesh.vertices, result.mesh.triangles);
+    grid.point_data.push_back(fem::field_from_side_values("u_h", 1, std::move(side_values)));
   }
-  io::VtuField means{"mean_u_h", 1, {}};
-  io::VtuField dual{"dual", 3, {}};  // ParaView takes three components for a vector.
+  std::vector<double> means;
+  std::vector<mesh::Point> dual;
   for (int t = 0; t < result.mesh.triangle_count(); ++t) {
-    const mesh::Point z = result.dual.restrict_to(result.mesh, t).mean;
-    means.values.push_back(pieces[t].mean());
-    dual.values.insert(dual.values.end(), {z.x, z.y, 0});
+    means.push_back(pieces[t].mean());
+    dual.push_back(result.dual.restrict_to(result.mesh, t).mean);
   }
-  grid.cell_data = {means, {"g", 1, result.data}, dual, {"indicator", 1, result.indicators}};
+  add_solution_fields(grid, std::move(means), result.data, dual, result.indicators);
   return grid;
 }
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "benchmarks/paper.hpp"
+#include "fem/vtu.hpp"
 #include "io/reports/svg_plot.hpp"
-#include "io/reports/vtu.hpp"
 
 // Studies and their results as plots and pictures.
 
@@ -31,6 +31,6 @@ struct StudyPicture {
 std::vector<StudyPicture> draw_study(const benchmarks::Study& study, const benchmarks::StudyResult& result);
 
 /// The last mesh of a two-dimensional study, with all that is known on it.
-io::VtuGrid study_grid(const benchmarks::Study& study, const benchmarks::StudyResult& result);
+fem::VtuGrid study_grid(const benchmarks::Study& study, const benchmarks::StudyResult& result);
 
 }  // namespace tvdenoise::cli

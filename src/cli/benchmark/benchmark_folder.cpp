@@ -57,7 +57,7 @@ BenchmarkFolder::StudySection BenchmarkFolder::add_study(const benchmarks::Study
   }
   if (study.dimension() == 2) {
     std::ostringstream vtu;
-    io::write_vtu(vtu, study_grid(study, result));
+    fem::write_vtu(vtu, study_grid(study, result));
     io::write_file(folder_ / (name + ".vtu"), vtu.view());
   }
   return section;

@@ -6,12 +6,12 @@
 #include <sstream>
 
 #include "cli/options/exit_code.hpp"
+#include "fem/vtu.hpp"
 #include "imaging/planes/metrics.hpp"
 #include "io/codecs/png_writer.hpp"
 #include "io/codecs/tiff/tiff_depth.hpp"
 #include "io/image/orientation.hpp"
 #include "io/reports/pictures.hpp"
-#include "io/reports/vtu.hpp"
 
 namespace tvdenoise::cli {
 namespace {
@@ -29,12 +29,12 @@ std::string image_mesh_as_vtu(const ImageMesh& mesh, int height) {
   points.reserve(mesh.vertices.size());
   for (const cv::Point2f& vertex : mesh.vertices)
     points.push_back({vertex.x, static_cast<double>(height) - vertex.y});
-  io::VtuGrid grid = io::discontinuous_grid(points, mesh.triangles);
+  fem::VtuGrid grid = fem::discontinuous_grid(points, mesh.triangles);
   grid.point_data.push_back(
-      io::field_from_side_values("u_h", mesh.channels, {mesh.side_values.begin(), mesh.side_values.end()}));
+      fem::field_from_side_values("u_h", mesh.channels, {mesh.side_values.begin(), mesh.side_values.end()}));
   grid.cell_data.push_back({"indicator", 1, {mesh.indicators.begin(), mesh.indicators.end()}});
   std::ostringstream text;
-  io::write_vtu(text, grid);
+  fem::write_vtu(text, grid);
   return std::move(text).str();
 }
 

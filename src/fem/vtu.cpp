@@ -1,20 +1,26 @@
-#include "io/reports/vtu.hpp"
+#include "fem/vtu.hpp"
 
+#include <charconv>
 #include <ostream>
 #include <stdexcept>
 #include <utility>
 
 #include "fem/affine.hpp"
-#include "io/reports/markup.hpp"
 
-namespace tvdenoise::io {
+namespace tvdenoise::fem {
 namespace {
+
+template <class... Format>
+std::string vtu_number(double value, Format... format) {
+  std::array<char, 32> text{};
+  return {text.data(), std::to_chars(text.data(), text.data() + text.size(), value, format...).ptr};
+}
 
 /// One line for each of `count` items, from `line(index)`.
 template <class Line>
 void write_data_array(std::ostream& out, const char* type, const std::string& name, int components,
                       std::size_t count, Line line) {
-  out << "<DataArray type=\"" << type << "\" Name=\"" << escape_markup(name) << "\" NumberOfComponents=\""
+  out << "<DataArray type=\"" << type << "\" Name=\"" << name << "\" NumberOfComponents=\""
       << std::to_string(components) << "\" format=\"ascii\">\n";
   for (std::size_t i = 0; i < count; ++i) out << line(i) << '\n';
   out << "</DataArray>\n";
@@ -31,7 +37,7 @@ void write_vtu_fields(std::ostream& out, const char* tag, const std::vector<VtuF
       std::string line;
       for (int c = 0; c < field.components; ++c) {
         if (c > 0) line += ' ';
-        line += significant_digits(field.values[i * field.components + c], 9);
+        line += vtu_number(field.values[i * field.components + c], std::chars_format::general, 9);
       }
       return line;
     });
@@ -64,13 +70,23 @@ VtuField field_from_side_values(std::string name, int components, std::vector<do
   return {std::move(name), components, std::move(side_values)};
 }
 
+void add_solution_fields(VtuGrid& grid, std::vector<double> means, std::vector<double> g,
+                         std::span<const mesh::Point> dual, std::vector<double> indicators) {
+  std::vector<double> vectors;  // ParaView takes three components for a vector.
+  for (const mesh::Point z : dual) vectors.insert(vectors.end(), {z.x, z.y, 0});
+  grid.cell_data = {{"mean_u_h", 1, std::move(means)},
+                    {"g", 1, std::move(g)},
+                    {"dual", 3, std::move(vectors)},
+                    {"indicator", 1, std::move(indicators)}};
+}
+
 void write_vtu(std::ostream& out, const VtuGrid& grid) {
   const std::size_t cells = grid.triangles.size();
   out << "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\">\n<UnstructuredGrid>\n"
       << "<Excerpt NumberOfPoints=\"" << std::to_string(grid.points.size()) << "\" NumberOfCells=\""
       << std::to_string(cells) << "\">\n<Points>\n";
   write_data_array(out, "Float64", "points", 3, grid.points.size(), [&](std::size_t i) {
-    return exact_number(grid.points[i].x) + ' ' + exact_number(grid.points[i].y) + " 0";
+    return vtu_number(grid.points[i].x) + ' ' + vtu_number(grid.points[i].y) + " 0";
   });
   out << "</Points>\n<Cells>\n";
   write_data_array(out, "Int64", "connectivity", 1, cells, [&](std::size_t t) {
@@ -87,4 +103,4 @@ void write_vtu(std::ostream& out, const VtuGrid& grid) {
   out << "</Excerpt>\n</UnstructuredGrid>\n</VTKFile>\n";
 }
 
-}  // namespace tvdenoise::io
+}  // namespace tvdenoise::fem

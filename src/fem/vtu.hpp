@@ -8,10 +8,10 @@
 
 #include "mesh/point.hpp"
 
-namespace tvdenoise::io {
+namespace tvdenoise::fem {
 
 struct VtuField {
-  std::string name;
+  std::string name;  ///< One of ours: it is written as it is.
   int components = 1;
   /// [point or triangle][component]. Written with nine significant digits, which is exact for floats.
   std::vector<double> values;
@@ -33,7 +33,11 @@ VtuGrid discontinuous_grid(std::span<const mesh::Point> vertices,
 /// the side opposite each corner: [triangle][corner][component].
 VtuField field_from_side_values(std::string name, int components, std::vector<double> side_values);
 
+/// Adds a solution's cell data: mean_u_h, g, dual (Pi_h z) and indicator.
+void add_solution_fields(VtuGrid& grid, std::vector<double> means, std::vector<double> g,
+                         std::span<const mesh::Point> dual, std::vector<double> indicators);
+
 /// Writes VTK's XML format for unstructured grids. Throws std::invalid_argument if a field's size is wrong.
 void write_vtu(std::ostream& out, const VtuGrid& grid);
 
-}  // namespace tvdenoise::io
+}  // namespace tvdenoise::fem
