@@ -15,10 +15,9 @@ mesh::Point from_symmetric_plane(mesh::Point y) {
           std::cos(kAngle) * rotated.y - std::sin(kAngle) * rotated.x};
 }
 
-std::optional<mesh::Point> evaluate_dual(const mesh::Triangulation& mesh, const fem::RaviartThomas& z,
-                                         mesh::Point x) {
+std::optional<int> triangle_around(const mesh::Triangulation& mesh, mesh::Point x) {
   for (int t = 0; t < mesh.triangle_count(); ++t) {
-    if (contains(mesh.corners(t), x)) return z.restrict_to(mesh, t).at(x);
+    if (contains(mesh.corners(t), x)) return t;
   }
   return std::nullopt;
 }
@@ -110,15 +109,21 @@ Errors DiscExample::errors(const mesh::Triangulation& mesh, fem::Element element
 }
 
 std::optional<double> DiscExample::difference_quotient(const mesh::Triangulation& mesh,
-                                                       const fem::RaviartThomas& z, double distance) const {
+                                                       const fem::RaviartThomas& z, double h_min) const {
+  // The diameters of right isosceles triangles lie at least this factor apart.
+  constexpr double kNextDiameter = std::numbers::sqrt2;
   const double radius = discs_[0].radius;
-  const double x = distance / 2;
-  if (discs_.size() == 1 || x > radius) return std::nullopt;
-  const double y = std::sqrt(x * (2 * radius - x));
-  const auto right = evaluate_dual(mesh, z, from_symmetric_plane({x, y}));
-  const auto left = evaluate_dual(mesh, z, from_symmetric_plane({-x, y}));
-  if (!right || !left) return std::nullopt;
-  return norm(*right - *left) / distance;
+  for (double x = h_min; discs_.size() == 2 && x <= radius; x *= kNextDiameter) {
+    const double y = std::sqrt(x * (2 * radius - x));
+    const mesh::Point right = from_symmetric_plane({x, y});
+    const mesh::Point left = from_symmetric_plane({-x, y});
+    const std::optional<int> at_right = triangle_around(mesh, right);
+    const std::optional<int> at_left = triangle_around(mesh, left);
+    if (!at_right || !at_left) break;
+    if (std::max(mesh.diameter(*at_right), mesh.diameter(*at_left)) > x * std::sqrt(kNextDiameter)) continue;
+    return norm(z.restrict_to(mesh, *at_right).at(right) - z.restrict_to(mesh, *at_left).at(left)) / (2 * x);
+  }
+  return std::nullopt;
 }
 
 }  // namespace tvdenoise::benchmarks

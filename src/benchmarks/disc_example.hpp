@@ -35,11 +35,12 @@ class DiscExample {
   /// Integrated exactly, also across the jump.
   [[nodiscard]] Errors errors(const mesh::Triangulation& mesh, fem::Element element,
                               std::span<const double> u_h) const;
-  /// |z(x+) - z(x-)| / |x+ - x-| for the points of the two circles that face each other, `distance` apart,
-  /// beside the touching point. For every exact dual solution it is about 2 / sqrt(r distance).
+  /// |z(x+) - z(x-)| / |x+ - x-| for the points of the two circles that face each other beside the touching
+  /// point, as near as the mesh can tell them apart: two diameters of their own triangles. For every exact
+  /// dual solution it is about 2 / sqrt(r |x+ - x-|).
   /// Empty for a single disc, and if the points do not exist in the domain.
   [[nodiscard]] std::optional<double> difference_quotient(const mesh::Triangulation& mesh,
-                                                          const fem::RaviartThomas& z, double distance) const;
+                                                          const fem::RaviartThomas& z, double h_min) const;
 
  private:
   struct SignedDisc : Disc {

@@ -52,8 +52,7 @@ class DiscSequence {
     const Errors errors = example_.errors(mesh_, study_.element, with(study_.element).solution.u);
     level_.l2_error = errors.l2;
     level_.projected_error = errors.projected;
-    // The least distance at which the mesh can still tell the two circles apart.
-    level_.dual_quotient = example_.difference_quotient(mesh_, dual_, 2 * level_.h_min);
+    level_.dual_quotient = example_.difference_quotient(mesh_, dual_, level_.h_min);
   }
 
   std::vector<double> estimate() {

@@ -127,7 +127,8 @@ std::vector<Finding> compare_with_paper(const Study& study, std::span<const Leve
   if (study.example != Example::square) add("L2 error", &Level::l2_error, papers_error_rate(study));
   if (study.example == Example::ball) add("projected error", &Level::projected_error, "");
   if (study.has_useful_estimate()) add("estimate", &Level::estimate, papers_estimator_rate(study));
-  if (study.example == Example::two_discs) {
+  // On an adaptive mesh, the triangles at the touching point are no power of h, so neither is the quotient.
+  if (study.example == Example::two_discs && study.mesh != MeshKind::adaptive) {
     add("dual quotient", &Level::dual_quotient, study.mesh == MeshKind::uniform ? "-0.5 (exact dual)" : "");
   }
   if (study.mesh != MeshKind::uniform) add("h_min (grading)", &Level::h_min, papers_grading_strength(study));

@@ -2,8 +2,11 @@
 
 #include <doctest/doctest.h>
 
+#include "benchmarks/disc_example.hpp"
+#include "benchmarks/paper.hpp"
 #include "benchmarks/rates.hpp"
 #include "benchmarks/request.hpp"
+#include "support/random_meshes.hpp"
 
 namespace tvdenoise::benchmarks {
 namespace {
@@ -48,6 +51,23 @@ TEST_CASE("uniform meshes give the rate 1/2, also without a Lipschitz dual") {
   const Level& last = small_discs.levels.back();
   CHECK(last.dual_quotient.value() == within(2 / std::sqrt(0.4 * 2 * last.h_min), 1));
   CHECK(small_discs.rate(&Level::dual_quotient) < -0.4);
+}
+
+TEST_CASE("on adaptive meshes the dual quotient is taken where it is resolved, and gets no rate") {
+  const Request request{.example = Example::two_discs, .mesh = MeshKind::adaptive, .max_vertices = 800};
+  const ConvergedStudy run(request);
+  for (const Finding& finding : compare_with_paper(make_study(request), run.levels))
+    CHECK(finding.quantity != "dual quotient");
+
+  // Tiny triangles in a corner say nothing about the touching point.
+  const DiscExample example = DiscExample::touching_pair(10, 0.4);
+  mesh::Triangulation mesh = example.initial_mesh();
+  for (int round = 0; round < 4; ++round) mesh = test::refine_uniformly(mesh).mesh;
+  std::mt19937 random(1);
+  const fem::RaviartThomas z{test::random_values(mesh.side_count(), random)};
+  const double diameter = mesh.diameter(0);
+  CHECK(example.difference_quotient(mesh, z, diameter / 64).value() ==
+        doctest::Approx(example.difference_quotient(mesh, z, diameter).value()));
 }
 
 TEST_CASE("the solver for volumes converges to the ball's exact solution") {

@@ -93,7 +93,8 @@ std::vector<NamedPlot> plot_experiment(const benchmarks::Experiment& experiment,
     if (example == Example::sign) solutions.series.push_back(sign_solution(study, result, i));
     if (example == Example::two_discs) {
       quotients.add(study, result, "quotient", &Level::dual_quotient, i);
-      quotients.add_slope(study, study.mesh == MeshKind::uniform ? -0.5 : -1, 1.3);
+      if (study.mesh != MeshKind::adaptive)
+        quotients.add_slope(study, study.mesh == MeshKind::uniform ? -0.5 : -1, 1.3);
     }
   }
   std::vector<NamedPlot> plots{{experiment.name, convergence.plot()}};
