@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 #include "adapt/gap_indicator.hpp"
 
@@ -48,6 +49,11 @@ void add_jump_terms(const mesh::Triangulation& mesh, const fem::RofProblem& prob
 
 }  // namespace
 
+DualScaling scaling_of(Estimator estimator) {
+  if (estimator == Estimator::gap_global) return DualScaling::global;
+  return estimator == Estimator::gap_local ? DualScaling::local : DualScaling::none;
+}
+
 std::vector<double> gap_indicators(const mesh::Triangulation& mesh, const fem::RofProblem& problem,
                                    std::span<const double> u, const fem::RaviartThomas& z,
                                    DualScaling scaling) {
@@ -78,6 +84,16 @@ std::vector<double> gap_indicators(const mesh::Triangulation& mesh, const fem::R
 
 double gap_estimate(std::span<const double> squared_indicators, double alpha) {
   return std::sqrt(2 / alpha * std::accumulate(squared_indicators.begin(), squared_indicators.end(), 0.0));
+}
+
+ErrorEstimate estimate_error(std::vector<double> squared_gaps, std::span<const double> squared_oscillations,
+                             double alpha) {
+  const double total =
+      gap_estimate(squared_gaps, alpha) +
+      std::sqrt(std::accumulate(squared_oscillations.begin(), squared_oscillations.end(), 0.0));
+  for (std::size_t t = 0; t < squared_gaps.size(); ++t)
+    squared_gaps[t] = 2 / alpha * squared_gaps[t] + squared_oscillations[t];
+  return {std::move(squared_gaps), total};
 }
 
 }  // namespace tvdenoise::adapt

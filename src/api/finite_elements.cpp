@@ -1,4 +1,4 @@
-#include "tvdenoise/finite_elements.hpp"
+#include "api/finite_elements.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "adapt/estimator.hpp"
-#include "solvers/newton/continuation.hpp"
 
 namespace tvdenoise {
+namespace api {
 namespace {
 
 void validate_mesh_settings(const MeshProblem& problem, const MeshOptions& options) {
@@ -17,37 +17,6 @@ void validate_mesh_settings(const MeshProblem& problem, const MeshOptions& optio
   }
   if (!(options.tolerance > 0)) throw InvalidOption("tolerance", "must be positive");
   if (options.max_iterations < 1) throw InvalidOption("max_iterations", "must be at least 1");
-}
-
-/// The user's mesh, with corners 1 and 2 of clockwise triangles exchanged.
-mesh::Triangulation checked_triangulation(const MeshProblem& problem) {
-  if (problem.triangles.empty()) throw Error("the mesh has no triangles");
-  constexpr std::size_t kMaxCount = std::numeric_limits<int>::max() / 9;
-  if (std::max(problem.triangles.size(), problem.vertices.size()) > kMaxCount) {
-    throw Error("the mesh has more than " + std::to_string(kMaxCount) + " triangles or vertices");
-  }
-  std::vector<mesh::Point> points;
-  for (const auto& [x, y] : problem.vertices) {
-    if (!std::isfinite(x) || !std::isfinite(y)) {
-      throw Error("vertex " + std::to_string(points.size()) + " is not finite");
-    }
-    points.push_back({x, y});
-  }
-  std::vector<std::array<int, 3>> triangles = problem.triangles;
-  for (std::size_t t = 0; t < triangles.size(); ++t) {
-    for (const int corner : triangles[t]) {
-      if (corner >= 0 && corner < static_cast<int>(points.size())) continue;
-      throw Error("triangle " + std::to_string(t) + " uses vertex " + std::to_string(corner) +
-                  ", but there are " + std::to_string(points.size()) + " vertices, numbered from 0");
-    }
-    auto& [a, b, c] = triangles[t];
-    if (mesh::signed_area({points[a], points[b], points[c]}) < 0) std::swap(b, c);
-  }
-  mesh::Triangulation mesh(std::move(points), std::move(triangles));
-  if (const std::string defect = find_defect(mesh); !defect.empty()) {
-    throw Error("the mesh is not a conforming triangulation: " + defect);
-  }
-  return mesh;
 }
 
 fem::RofProblem checked_problem(const mesh::Triangulation& mesh, const MeshProblem& given) {
@@ -73,12 +42,6 @@ fem::RofProblem checked_problem(const mesh::Triangulation& mesh, const MeshProbl
   return problem;
 }
 
-/// A value is offset + scale * its normalised form.
-struct ValueRange {
-  double offset = 0;
-  double scale = 1;
-};
-
 /// Maps the data into [-1/2, 1/2]. The minimiser follows, the dual field stays, and energies shrink by the
 /// scale.
 ValueRange normalise_data(fem::RofProblem& problem) {
@@ -97,18 +60,49 @@ ValueRange normalise_data(fem::RofProblem& problem) {
 
 }  // namespace
 
-MeshSolution solve_rof(const MeshProblem& problem, const MeshOptions& options) {
+mesh::Triangulation checked_triangulation(const Vertices& vertices, const Triangles& given) {
+  if (given.empty()) throw Error("the mesh has no triangles");
+  constexpr std::size_t kMaxCount = std::numeric_limits<int>::max() / 9;
+  if (std::max(given.size(), vertices.size()) > kMaxCount) {
+    throw Error("the mesh has more than " + std::to_string(kMaxCount) + " triangles or vertices");
+  }
+  std::vector<mesh::Point> points;
+  for (const auto& [x, y] : vertices) {
+    if (!std::isfinite(x) || !std::isfinite(y)) {
+      throw Error("vertex " + std::to_string(points.size()) + " is not finite");
+    }
+    points.push_back({x, y});
+  }
+  std::vector<std::array<int, 3>> triangles = given;
+  for (std::size_t t = 0; t < triangles.size(); ++t) {
+    for (const int corner : triangles[t]) {
+      if (corner >= 0 && corner < static_cast<int>(points.size())) continue;
+      throw Error("triangle " + std::to_string(t) + " uses vertex " + std::to_string(corner) +
+                  ", but there are " + std::to_string(points.size()) + " vertices, numbered from 0");
+    }
+    auto& [a, b, c] = triangles[t];
+    if (mesh::signed_area({points[a], points[b], points[c]}) < 0) std::swap(b, c);
+  }
+  mesh::Triangulation mesh(std::move(points), std::move(triangles));
+  if (const std::string defect = find_defect(mesh); !defect.empty()) {
+    throw Error("the mesh is not a conforming triangulation: " + defect);
+  }
+  return mesh;
+}
+
+SolvedMesh solve_on_mesh(const mesh::Triangulation& mesh, const MeshProblem& problem,
+                         const MeshOptions& options) {
   validate_mesh_settings(problem, options);
-  const mesh::Triangulation mesh = checked_triangulation(problem);
   fem::RofProblem discrete = checked_problem(mesh, problem);
   const ValueRange range = normalise_data(discrete);
   const double root_area = std::sqrt(discrete.space.measure());
   const solvers::DescentLimits stopping{options.tolerance * root_area, options.max_iterations,
                                         options.keep_going};
-  const solvers::CertifiedSolution found = minimise_by_continuation(mesh, discrete, stopping);
+  solvers::CertifiedSolution found = minimise_by_continuation(mesh, discrete, stopping);
 
   MeshSolution solution;
   solution.error_bound = range.scale * found.error_bound / root_area;
+  solution.tolerance_reached = found.error_bound / root_area;
   solution.iterations = found.iterations;
   solution.converged = found.error_bound <= stopping.tolerance;
   solution.indicators = adapt::gap_indicators(mesh, discrete, found.u, found.z, adapt::DualScaling::none);
@@ -122,7 +116,36 @@ MeshSolution solve_rof(const MeshProblem& problem, const MeshOptions& options) {
     solution.dual_mean.push_back({dual.mean.x, dual.mean.y});
     solution.dual_divergence.push_back(dual.divergence);
   }
-  return solution;
+  return {std::move(solution), std::move(discrete), range, std::move(found)};
+}
+
+}  // namespace api
+
+MeshSolution solve_rof(const MeshProblem& problem, const MeshOptions& options) {
+  return api::solve_on_mesh(api::checked_triangulation(problem.vertices, problem.triangles), problem, options)
+      .solution;
+}
+
+RefinedMesh refine_mesh(const api::Vertices& vertices, const api::Triangles& triangles,
+                        const std::vector<int>& marked) {
+  mesh::Triangulation coarse = api::checked_triangulation(vertices, triangles);
+  for (const int t : marked) {
+    if (t >= 0 && t < coarse.triangle_count()) continue;
+    throw Error("marked names triangle " + std::to_string(t) + ", but there are " +
+                std::to_string(triangles.size()) + ", numbered from 0");
+  }
+  // The longest side becomes the reference side.
+  for (int t = 0; t < coarse.triangle_count(); ++t) {
+    const auto& sides = coarse.triangle_sides[t];
+    const auto longest =
+        std::ranges::max_element(sides, {}, [&](int side) { return coarse.side_length(side); });
+    std::ranges::rotate(coarse.triangles[t], coarse.triangles[t].begin() + (longest - sides.begin()));
+  }
+  mesh::Refinement fine =
+      mesh::refine_red_green_blue({std::move(coarse.vertices), std::move(coarse.triangles)}, marked);
+  RefinedMesh refined{{}, std::move(fine.mesh.triangles), std::move(fine.parent)};
+  for (const mesh::Point vertex : fine.mesh.vertices) refined.vertices.push_back({vertex.x, vertex.y});
+  return refined;
 }
 
 }  // namespace tvdenoise

@@ -15,11 +15,6 @@ namespace {
 
 using fem::Element;
 
-adapt::DualScaling scaling_of(Estimator estimator) {
-  if (estimator == Estimator::gap_global) return adapt::DualScaling::global;
-  return estimator == Estimator::gap_local ? adapt::DualScaling::local : adapt::DualScaling::none;
-}
-
 /// The example on the current mesh, for adapt::run_adaptive_loop(). The Crouzeix-Raviart solution is always
 /// computed, since it gives the dual field; the P1 solution only if it is measured or estimated.
 class DiscSequence {
@@ -57,15 +52,11 @@ class DiscSequence {
 
   std::vector<double> estimate() {
     const Discretisation& one = with(estimated_);
-    std::vector<double> indicators =
-        adapt::gap_indicators(mesh_, one.problem, one.solution.u, dual_, scaling_of(study_.estimator));
-    const std::vector<double> oscillations = example_.squared_oscillations(mesh_);
-    level_.estimate = adapt::gap_estimate(indicators, study_.alpha) +
-                      std::sqrt(std::accumulate(oscillations.begin(), oscillations.end(), 0.0));
-    for (std::size_t t = 0; t < indicators.size(); ++t) {
-      indicators[t] = 2 / study_.alpha * indicators[t] + oscillations[t];
-    }
-    return indicators;
+    adapt::ErrorEstimate estimate = adapt::estimate_error(
+        adapt::gap_indicators(mesh_, one.problem, one.solution.u, dual_, adapt::scaling_of(study_.estimator)),
+        example_.squared_oscillations(mesh_), study_.alpha);
+    level_.estimate = estimate.total;
+    return std::move(estimate.indicators);
   }
 
   [[nodiscard]] std::vector<int> mark(const std::vector<double>& indicators) const {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "fem/raviart_thomas.hpp"
-#include "tvdenoise/errors.hpp"
+#include "tvdenoise/finite_elements.hpp"
 #include "tvdenoise/options.hpp"
 
 namespace tvdenoise::benchmarks {
@@ -17,13 +17,6 @@ enum class Example {
   two_discs,  ///< See DiscExample::touching_pair().
   square,     ///< Meshes alone: the unit square, refined towards one side.
   ball,       ///< See BallSolution.
-};
-
-enum class Estimator {
-  gap,         ///< The P1 solution against the dual field of the Crouzeix-Raviart solution.
-  gap_global,  ///< The same with adapt::DualScaling::global.
-  gap_local,   ///< The same with adapt::DualScaling::local.
-  jump,        ///< The Crouzeix-Raviart solution, with its jumps, against its own dual field.
 };
 
 enum class Solver { newton, flow, primal_dual };
