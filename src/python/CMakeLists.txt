@@ -12,7 +12,7 @@ target_link_options(tvdenoise_python PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:--exc
 set(package ${PROJECT_BINARY_DIR}/python/tvdenoise)
 set_target_properties(tvdenoise_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package})
 file(MAKE_DIRECTORY ${package})
-file(GLOB modules CONFIGURE_DEPENDS tvdenoise/*.py)
+file(GLOB modules CONFIGURE_DEPENDS tvdenoise/*.py tvdenoise/*.yaml)
 foreach(module IN LISTS modules)
   cmake_path(GET module FILENAME name)
   file(CREATE_LINK ${module} ${package}/${name} SYMBOLIC)

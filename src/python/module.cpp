@@ -4,13 +4,13 @@
 #include <array>
 #include <exception>
 #include <opencv2/core.hpp>
-#include <optional>
 #include <tuple>
 
 #include "api/call.hpp"
 #include "imaging/settings/resolve_noise.hpp"
 #include "imaging/stages/image_run.hpp"
 #include "imaging/stages/volume_run.hpp"
+#include "python/finite_elements.hpp"
 #include "python/interpreter_lock.hpp"
 #include "python/matrix_caster.hpp"
 #include "python/records.hpp"
@@ -113,20 +113,6 @@ py::tuple chunk_geometry(int planes, const py::function& read, const py::dict& r
   return py::make_tuple(needs(0), needs(1), needs(2));
 }
 
-py::dict solve_on_mesh(const py::dict& record, const py::object& boundary_value) {
-  auto [problem, options] = mesh_problem_from(record);
-  std::optional<Unlocked> unlocked(std::in_place);
-  if (!boundary_value.is_none()) {
-    problem.boundary_value = [&](double x, double y) {
-      return unlocked->with_lock([&] { return boundary_value(x, y).cast<std::optional<double>>(); });
-    };
-  }
-  options.keep_going = [&] { return !unlocked->is_due() || unlocked->with_lock([] { return true; }); };
-  const MeshSolution solution = solve_rof(problem, options);
-  unlocked.reset();
-  return to_record(solution);
-}
-
 void translate_error(std::exception_ptr thrown) {
   try {
     std::rethrow_exception(std::move(thrown));
@@ -151,5 +137,5 @@ PYBIND11_MODULE(_core, module) {
   module.def("denoise_planes", denoise_planes);
   module.def("choose_for_planes", choose_for_planes);
   module.def("chunk_geometry", chunk_geometry);
-  module.def("solve_on_mesh", solve_on_mesh);
+  bind_finite_elements(module);
 }

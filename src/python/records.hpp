@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "tvdenoise/denoise.hpp"
-#include "tvdenoise/finite_elements.hpp"
 
 // The library's structs cross as dictionaries whose keys are the members' names.
 
@@ -13,11 +12,9 @@ namespace tvdenoise::python {
 
 /// Members without a key keep their defaults. A wrong value raises an error that names its key.
 Options options_from(const pybind11::dict& record);
-std::pair<MeshProblem, MeshOptions> mesh_problem_from(const pybind11::dict& record);
 
 /// `follow_noise`: the settings are for the planes of a stack, and go with NoiseKind::automatic.
 pybind11::list to_records(const std::vector<Settings>& bands, bool follow_noise);
 pybind11::dict to_record(const Summary& summary, bool follow_noise);
-pybind11::dict to_record(const MeshSolution& solution);
 
 }  // namespace tvdenoise::python

@@ -228,7 +228,6 @@ def test_warnings_name_the_keyword_and_the_callers_line(array, keywords, categor
 
 
 @pytest.mark.parametrize("array, keywords, error, named", [
-    (GREY.astype("c8"), {}, TypeError, "array"),
     (GREY > 0, {}, TypeError, "array"),
     ("image.png", {}, TypeError, "array"),
     ([[1, 2], [3]], {}, ValueError, "array"),

@@ -7,17 +7,19 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _eager
-from ._axes import Axes
+from . import _eager, _labelled
+from ._arguments import parse
+from ._axes import Axes, Y
 from ._progress import reporter
-from ._request import Inputs, Request, is_lazy, parse
+from ._request import Inputs, Request, is_lazy
 from ._results import Settings, Summary
 from ._warnings import warn_caller
 
 if TYPE_CHECKING:
     import dask.array
+    import xarray
 
-Array = TypeVar("Array", bound="NDArray[Any] | dask.array.Array")
+Array = TypeVar("Array", bound="NDArray[Any] | dask.array.Array | xarray.DataArray")
 PerBand = float | Sequence[float | None] | None
 
 
@@ -30,7 +32,8 @@ def denoise(
     channel_axis: int | None = None,
     spacing: Sequence[float] | None = None,
     tolerance: float = 0.5,
-    strength: float = 1.0,
+    strength: float | Sequence[float] = 1.0,
+    axes: str | None = None,
     volume: bool | None = None,
     channels: Literal["rgb", "bgr", "independent"] = "rgb",
     opacity_channel: int | None = None,
@@ -65,9 +68,10 @@ def denoise(
 
     Parameters
     ----------
-    array : ndarray, masked array or Dask array
-        Integers or floats, with two or three axes beside `channel_axis`. NaN, infinite and masked samples
-        are missing: they come back as they are, and affect no other.
+    array : ndarray, masked array, Dask array or xarray.DataArray
+        Integers, floats or complex numbers, with two or three axes beside `channel_axis`, or with those
+        of `axes`. NaN, infinite and masked samples are missing: they come back as they are, and affect no
+        other. The real and the imaginary parts of a complex array are two bands.
     alpha : float, optional
         Fidelity on intensities: larger keeps more detail. 10 is scikit-image's ``weight=0.1``. Given alone,
         a grey image gets plain total variation.
@@ -79,13 +83,18 @@ def denoise(
     channel_axis : int, optional
         The axis of the colours or bands. Without it, three axes are a volume.
     spacing : three floats, optional
-        The sides of a voxel, in the order of the axes. Only their ratios count.
+        The sides of a voxel, in the order of the axes. Only their ratios count. An xarray has them in
+        its coordinates.
     tolerance : float
         Stop at this RMS distance from the exact minimiser, in 1/255 of the range of the data.
-    strength : float
-        Adjusts the automatic `alpha`: above 1 is smoother.
+    strength : float, or one for each band
+        Adjusts the automatic `alpha`, or that of `settings`: above 1 is smoother.
+    axes : str, optional
+        A letter for each axis, in any order and case: Y, X, and any of Z, T (time), C (channels) and S
+        (the colours of a pixel, as `channel_axis`). Z, Y and X are solved together. Each channel has its own
+        settings, which serve all its time points. An xarray has the letters in its names.
     volume : bool, optional
-        False denoises each plane along the first axis alone, with one choice of settings.
+        False denoises each plane alone, with one choice of settings. True takes T for a missing Z.
     channels : {"rgb", "bgr", "independent"}
         What three channels hold. Any other number of channels is always independent.
     opacity_channel : int, optional
@@ -137,9 +146,9 @@ def denoise(
 
     Returns
     -------
-    ndarray, masked array or Dask array
-        Of the same kind, shape and dtype as `array`. A Dask result is lazy and has the same chunks; only a
-        bounded sample is computed at once, to choose the settings.
+    array
+        Of the same kind, labels, shape and dtype as `array`. A Dask result is lazy and has the same chunks;
+        only a bounded sample is computed at once, to choose the settings.
 
     Raises
     ------
@@ -162,11 +171,11 @@ def denoise(
     >>> bool(denoise(noisy).std() < 0.02)
     True
     """
-    axes, inputs, request = parse(**locals())
-    if not is_lazy(array):
-        return cast(Array, _run_now(axes, inputs, request, progress)[0])
-    from . import _lazy
-    return cast(Array, axes.from_four(_lazy.run(inputs, request)))
+    own, inputs, request = parse(**locals())
+    if is_lazy(inputs.samples):
+        from . import _lazy
+        return cast(Array, _as_given(array, own, _lazy.run(inputs, request)))
+    return cast(Array, _as_given(array, own, _run_now(own, inputs, request, progress)[0]))
 
 
 def denoise_with_summary(array: ArrayLike, *, keep_mesh: bool = False, keep_edges: bool = False,
@@ -175,7 +184,7 @@ def denoise_with_summary(array: ArrayLike, *, keep_mesh: bool = False, keep_edge
 
     Parameters
     ----------
-    array : ndarray or masked array
+    array : ndarray, masked array or xarray.DataArray
         As for `denoise`.
     keep_mesh, keep_edges, keep_noise : bool
         For an image: fill the summary's `mesh`, `edges` and `noise_map`.
@@ -184,20 +193,23 @@ def denoise_with_summary(array: ArrayLike, *, keep_mesh: bool = False, keep_edge
 
     Returns
     -------
-    result : ndarray or masked array
+    result : array
     summary : Summary
     """
-    if is_lazy(array):
-        raise TypeError("array is lazy, so it has no summary: use denoise and choose_settings")
     axes, inputs, request = parse_as_denoise(array, keywords)
+    if is_lazy(inputs.samples):
+        raise TypeError("array is lazy, so it has no summary: use denoise and choose_settings")
     kept = {"keep_mesh": keep_mesh, "keep_edges": keep_edges, "keep_noise": keep_noise}
     for name, wanted in kept.items():
-        if wanted and axes.has_planes:
+        if wanted and inputs.samples.shape[:Y] != (1, 1, 1):
             raise ValueError(f"{name} applies only to a single image")
     result, summary = _run_now(axes, inputs, request.with_options(**kept), keywords.get("progress"))
     if summary.noise_map is not None:
-        summary = replace(summary, noise_map=axes.from_four(summary.noise_map[None]))
-    return result, summary
+        of_real_parts = summary.noise_map[..., ::2 if result.dtype.kind == "c" else 1]
+        summary = replace(summary, noise_map=axes.from_six(of_real_parts[None, None, None]))
+    if summary.edges is not None and axes.letters.index("X") < axes.letters.index("Y"):
+        summary = replace(summary, edges=summary.edges.T)
+    return _as_given(array, axes, result), summary
 
 
 def choose_settings(array: ArrayLike, **keywords: Any) -> tuple[Settings, ...]:
@@ -205,7 +217,7 @@ def choose_settings(array: ArrayLike, **keywords: Any) -> tuple[Settings, ...]:
 
     Parameters
     ----------
-    array : ndarray, masked array or Dask array
+    array : array
         As for `denoise`. Of a Dask array, a bounded sample is computed.
     **keywords
         Those of `denoise`.
@@ -213,10 +225,11 @@ def choose_settings(array: ArrayLike, **keywords: Any) -> tuple[Settings, ...]:
     Returns
     -------
     tuple of Settings
-        For the keyword `settings`: one for a grey or colour image, one for each independent band.
+        For the keyword `settings`: one for a grey or colour image, one for each independent band or
+        channel.
     """
     _, inputs, request = parse_as_denoise(array, keywords)
-    if is_lazy(array):
+    if is_lazy(inputs.samples):
         from ._lazy_sample import sample_of
         inputs = sample_of(inputs, request)
     return _eager.choose(inputs, request)
@@ -229,10 +242,22 @@ def parse_as_denoise(array: ArrayLike, keywords: dict[str, Any]) -> tuple[Axes, 
     return parse(array, **defaults | keywords)
 
 
-def _run_now(axes: Axes, inputs: Inputs, request: Request, progress: Any) -> tuple[Any, Summary]:
-    result = axes.to_four(np.empty(axes.shape, request.result_dtype(inputs.samples.dtype)))
+def run_quietly(inputs: Inputs, request: Request, axes: Axes, progress: Any) -> tuple[Any, Summary]:
+    """The result has the six axes."""
+    result = axes.to_six(np.empty(axes.shape, request.result_dtype(inputs.samples.dtype)))
     with reporter(progress) as report:
         summary = _eager.run(inputs, request, result, report)
+    return _eager.masked_like(inputs.samples, result, request), summary
+
+
+def _run_now(axes: Axes, inputs: Inputs, request: Request, progress: Any) -> tuple[Any, Summary]:
+    result, summary = run_quietly(inputs, request, axes, progress)
     for doubt in request.doubts(summary):
         warn_caller(doubt)
-    return axes.from_four(_eager.masked_like(inputs.samples, result, request)), summary
+    return result, summary
+
+
+def _as_given(array: Any, axes: Axes, result: Any) -> Any:
+    """From the six axes to those of `array`, with its labels."""
+    result = axes.from_six(result)
+    return _labelled.labelled_like(array, result) if _labelled.is_labelled(array) else result

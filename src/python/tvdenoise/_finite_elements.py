@@ -1,5 +1,6 @@
 """The ROF model on the caller's own triangulation."""
 
+import math
 import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._request import numeric_array
-from ._warnings import NOT_CONVERGED, ConvergenceWarning, warn_caller
+from ._arguments import numeric_array
+from ._warnings import ConvergenceWarning, warn_caller
 
 BoundaryFunction = Callable[[float, float], float | None]
+_COLUMNS = {"vertices": 2, "triangles": 3, "side_values": 3, "dual_mean": 2}
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +34,8 @@ class MeshSolution:
         Guaranteed RMS distance of the triangles' means from those of the exact minimiser, in the units of g.
     iterations : int
     converged : bool
+    tolerance_reached : float
+        `error_bound` in the units of `tolerance`.
     """
 
     side_values: NDArray[np.float64]
@@ -41,6 +45,7 @@ class MeshSolution:
     error_bound: float
     iterations: int
     converged: bool
+    tolerance_reached: float = 0.0
 
 
 def _table(name: str, value: ArrayLike, kinds: str, columns: tuple[int, ...]) -> NDArray[Any]:
@@ -51,7 +56,26 @@ def _table(name: str, value: ArrayLike, kinds: str, columns: tuple[int, ...]) ->
     return array
 
 
-def _boundary_function(given: float | BoundaryFunction) -> BoundaryFunction:
+def mesh_record(vertices: ArrayLike, triangles: ArrayLike) -> dict[str, Any]:
+    points, corners = _table("vertices", vertices, "iuf", (2,)), _table("triangles", triangles, "iu", (3,))
+    # Checked before they are narrowed to 32 bits.
+    if corners.min() < 0 or corners.max() >= len(points):
+        raise ValueError(f"triangles must hold indices of vertices, from 0 to {len(points) - 1}")
+    return {"vertices": np.array(points, np.float64, order="C"),
+            "triangles": np.array(corners, np.intc, order="C")}
+
+
+def with_arrays(record: dict[str, Any]) -> dict[str, Any]:
+    """The library's vectors come as bytes."""
+    def convert(name: str, value: bytearray) -> NDArray[Any]:
+        array = np.frombuffer(value, np.intc if name in ("triangles", "marked", "parents") else np.float64)
+        return array.reshape(-1, _COLUMNS[name]) if name in _COLUMNS else array
+
+    return {name: convert(name, value) if isinstance(value, bytearray) else value
+            for name, value in record.items()}
+
+
+def boundary_function(given: float | BoundaryFunction | None) -> BoundaryFunction | None:
     def value_at(x: float, y: float) -> float | None:
         value = given(x, y) if callable(given) else given
         if isinstance(value, np.ndarray) and value.ndim == 0:
@@ -60,7 +84,19 @@ def _boundary_function(given: float | BoundaryFunction) -> BoundaryFunction:
             raise TypeError(f"boundary_value must be or return a number or None, not {value!r}")
         return value
 
-    return value_at
+    return None if given is None else value_at
+
+
+def solution_from(record: dict[str, Any], max_iterations: int) -> MeshSolution:
+    """If it has not converged, a warning names what helps."""
+    solution = MeshSolution(**with_arrays(record))
+    if not solution.converged:
+        digit = 10.0 ** math.floor(math.log10(solution.tolerance_reached))
+        enough = f"raise tolerance to {(solution.tolerance_reached // digit + 1) * digit:.1g}"
+        cause = ("the solver ran out of steps: raise max_iterations, or"
+                 if solution.iterations >= max_iterations else "rounding stops the error bound here:")
+        warn_caller(ConvergenceWarning(f"{cause} {enough}"))
+    return solution
 
 
 def solve_rof(vertices: ArrayLike, triangles: ArrayLike, g: ArrayLike, alpha: float, *,
@@ -84,7 +120,8 @@ def solve_rof(vertices: ArrayLike, triangles: ArrayLike, g: ArrayLike, alpha: fl
         The Dirichlet value, or a function of x and y that is asked for the midpoint of each boundary side.
         None is the natural (Neumann) condition.
     tolerance : float
-        Stop once `error_bound` is at most this share of the range of `g` and the boundary values.
+        Stop once `error_bound` is at most this share of the range of `g` and the boundary values. The
+        bound is the root of a difference of energies, so rounding stops it at 1e-5 to 1e-7.
     max_iterations : int
         The most Newton steps.
 
@@ -97,19 +134,7 @@ def solve_rof(vertices: ArrayLike, triangles: ArrayLike, g: ArrayLike, alpha: fl
     ConvergenceWarning
         If the tolerance was not reached.
     """
-    points, corners = _table("vertices", vertices, "iuf", (2,)), _table("triangles", triangles, "iu", (3,))
-    # Checked before they are narrowed to 32 bits.
-    if corners.min() < 0 or corners.max() >= len(points):
-        raise ValueError(f"triangles must hold indices of vertices, from 0 to {len(points) - 1}")
-    problem = {"vertices": np.array(points, np.float64, order="C"),
-               "triangles": np.array(corners, np.intc, order="C"),
-               "g": np.array(_table("g", g, "biuf", ()), np.float64, order="C"),
-               "alpha": alpha, "tolerance": tolerance, "max_iterations": max_iterations}
-    boundary = None if boundary_value is None else _boundary_function(boundary_value)
-    record = _core.solve_on_mesh(problem, boundary)
-    if not record["converged"]:
-        warn_caller(ConvergenceWarning(NOT_CONVERGED))
-    tables = {"side_values": (3,), "dual_mean": (2,), "dual_divergence": (), "indicators": ()}
-    for name, columns in tables.items():
-        record[name] = np.frombuffer(record[name]).reshape(-1, *columns)
-    return MeshSolution(**record)
+    problem = mesh_record(vertices, triangles) | {
+        "g": np.array(_table("g", g, "biuf", ()), np.float64, order="C"),
+        "alpha": alpha, "tolerance": tolerance, "max_iterations": max_iterations}
+    return solution_from(_core.solve_on_mesh(problem, boundary_function(boundary_value)), max_iterations)

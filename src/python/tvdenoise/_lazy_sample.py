@@ -10,14 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _eager
+from ._axes import C, S
 from ._request import Inputs, Request, is_lazy
 
 # About a second's work, and a few tens of megabytes.
 _MOST_PIXELS = 1 << 22
 _MOST_SAMPLES = 1 << 24
 # Tiles are large, so that few chunks are read and the false edges between tiles count for little.
-_IMAGE_TILE = (1, 512, 512)
-_VOLUME_TILE = (64, 64, 64)
+_IMAGE_TILE = (1, 1, 1, 512, 512)
+_VOLUME_TILE = (1, 1, 64, 64, 64)
 # Tiles start on the grid of mosaics and JPEG blocks.
 _ALIGNMENT = 16
 # With fewer samples that differ from their neighbours, a sample says little about the noise.
@@ -25,7 +26,7 @@ _FEWEST_VARYING = 1 << 14
 
 
 def in_chunks(inputs: Inputs, chunks: Any) -> Inputs:
-    """All as Dask arrays with these chunks along planes, rows and columns. Channels stay together."""
+    """All as Dask arrays with these chunks along the first five axes. A pixel's samples stay together."""
     def convert(array: Any) -> Any:
         if not is_lazy(array):
             # Dask copies what it is given, so repeats are taken out first.
@@ -47,9 +48,10 @@ def _runs(size: int, tile: int, count: int) -> list[slice]:
 
 def _tiles(inputs: Inputs, request: Request) -> Inputs:
     """Computes a grid of tiles from all over the arrays, joined together."""
-    *shape, channels = inputs.samples.shape
-    tile = _VOLUME_TILE if request.volume else _IMAGE_TILE
-    budget = min(_MOST_PIXELS, _MOST_SAMPLES // channels)
+    *shape, samples = inputs.samples.shape
+    tile = list(_VOLUME_TILE if request.volume else _IMAGE_TILE)
+    tile[C] = shape[C]  # Each needs its own settings.
+    budget = min(_MOST_PIXELS * shape[C], _MOST_SAMPLES // samples)
     counts = [math.ceil(size / side) for size, side in zip(shape, tile)]
     while max(counts) > 1 and math.prod(map(min, shape, np.multiply(counts, tile).tolist())) > budget:
         counts[counts.index(max(counts))] -= 1
@@ -63,15 +65,16 @@ def _tiles(inputs: Inputs, request: Request) -> Inputs:
 
 
 def _count_in_chunk(request: Request, *arrays: Any) -> NDArray[np.int64]:
-    return np.full((1, 1, 1, 1), _eager.count_varying(Inputs(*arrays), request), np.int64)
+    return np.full((1,) * 6, _eager.count_varying(Inputs(*arrays), request), np.int64)
 
 
 def _around_liveliest_chunk(inputs: Inputs, request: Request) -> Inputs:
     """Reads every chunk."""
-    counts = da.map_blocks(partial(_count_in_chunk, request), *inputs, chunks=(1, 1, 1, 1),
-                           meta=np.empty((0, 0, 0, 0), np.int64)).compute()
+    inputs = in_chunks(inputs, inputs.samples.rechunk({C: -1}).chunks[:S])
+    counts = da.map_blocks(partial(_count_in_chunk, request), *inputs, chunks=(1,) * 6,
+                           meta=np.empty((0,) * 6, np.int64)).compute()
     region = []
-    for sizes, number in zip(inputs.samples.chunks[:3], np.unravel_index(counts.argmax(), counts.shape)):
+    for sizes, number in zip(inputs.samples.chunks[:S], np.unravel_index(counts.argmax(), counts.shape)):
         start = sum(sizes[:number])
         region.append(slice(start // _ALIGNMENT * _ALIGNMENT, start + sizes[number]))
     return inputs.cut(region)
@@ -79,7 +82,7 @@ def _around_liveliest_chunk(inputs: Inputs, request: Request) -> Inputs:
 
 def sample_of(inputs: Inputs, request: Request) -> Inputs:
     """The whole where it is small. Where the tiles meet only padding or holes, it looks for the data."""
-    inputs = in_chunks(inputs, inputs.samples.chunks[:3])
+    inputs = in_chunks(inputs, inputs.samples.chunks[:S])
     sample = _tiles(inputs, request)
     whole = sample.samples.shape == inputs.samples.shape
     if whole or _eager.count_varying(sample, request) >= _FEWEST_VARYING:

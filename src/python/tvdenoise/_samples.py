@@ -1,4 +1,4 @@
-"""From any integer or float dtype to one that the library has, and back."""
+"""From any numeric dtype to one that the library has, and back. A complex sample becomes two."""
 
 from typing import Any
 
@@ -10,6 +10,7 @@ _LIBRARY_TYPES = ("u1", "i1", "u2", "i2", "i4", "f2", "f4", "f8")
 
 def carrier_of(dtype: np.dtype[Any]) -> np.dtype[Any]:
     """The dtype in which the library gets such samples."""
+    dtype = np.empty(0, dtype).real.dtype
     return np.dtype(dtype.str[1:] if dtype.str[1:] in _LIBRARY_TYPES else "f8")
 
 
@@ -18,7 +19,7 @@ def is_widened(dtype: np.dtype[Any]) -> bool:
 
 
 def result_dtype(dtype: np.dtype[Any], float_output: bool) -> np.dtype[Any]:
-    if not float_output:
+    if not float_output or dtype.kind == "c":
         return dtype
     return np.dtype("f8" if carrier_of(dtype) == "f8" else "f4")
 
@@ -31,12 +32,18 @@ def is_matrix(plane: NDArray[Any]) -> bool:
 
 
 def as_matrix(plane: NDArray[Any]) -> NDArray[Any]:
+    if plane.dtype.kind == "c":
+        parts = np.stack([plane.real, plane.imag], axis=-1).reshape(*plane.shape[:2], -1)
+        return np.ascontiguousarray(parts, carrier_of(plane.dtype))
     return plane if is_matrix(plane) else np.array(plane, carrier_of(plane.dtype), order="C")
 
 
 def store(result: NDArray[Any], original: NDArray[Any], output: NDArray[Any], no_data: float | None) -> None:
     """Puts the library's result for the plane `original` into `output`. It has not seen this `no_data`."""
-    whole = is_widened(output.dtype) and output.dtype.kind != "f"
+    if output.dtype.kind == "c":
+        output.real, output.imag = result[..., ::2], result[..., 1::2]
+        return
+    whole = output.dtype.kind != "f" and result.dtype.kind == "f"
     # The largest 64-bit integers round up to a double that they cannot hold.
     highest = np.nextafter(float(np.iinfo(output.dtype).max + 1), 0) if whole else None
     output[...] = np.rint(result).clip(np.iinfo(output.dtype).min, highest) if whole else result

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _eager
+from ._arguments import numeric_array
 from ._axes import checked_channel_axis
 from ._denoise import parse_as_denoise
-from ._request import numeric_array
 from ._warnings import ConvergenceWarning, warn_caller
 
 _DEFAULT_EPS = 2.0e-4
@@ -37,7 +37,7 @@ def _solve(channel: NDArray[Any], output: NDArray[Any], keywords: dict[str, Any]
     """Returns whether it converged. Axes of length one hold no differences, so they are dropped."""
     channel, output = np.atleast_2d(channel.squeeze(), output.squeeze())
     axes, inputs, request = parse_as_denoise(channel, keywords | {"volume": channel.ndim == 3})
-    return _eager.run(inputs, request, axes.to_four(output)).converged
+    return _eager.run(inputs, request, axes.to_six(output)).converged
 
 
 def denoise_tv_chambolle(image: ArrayLike, weight: float = 0.1, eps: float = _DEFAULT_EPS,
