@@ -83,7 +83,7 @@ void add_solution_fields(VtuGrid& grid, std::vector<double> means, std::vector<d
 void write_vtu(std::ostream& out, const VtuGrid& grid) {
   const std::size_t cells = grid.triangles.size();
   out << "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\">\n<UnstructuredGrid>\n"
-      << "<Excerpt NumberOfPoints=\"" << std::to_string(grid.points.size()) << "\" NumberOfCells=\""
+      << "<Piece NumberOfPoints=\"" << std::to_string(grid.points.size()) << "\" NumberOfCells=\""
       << std::to_string(cells) << "\">\n<Points>\n";
   write_data_array(out, "Float64", "points", 3, grid.points.size(), [&](std::size_t i) {
     return vtu_number(grid.points[i].x) + ' ' + vtu_number(grid.points[i].y) + " 0";
@@ -100,7 +100,7 @@ void write_vtu(std::ostream& out, const VtuGrid& grid) {
   out << "</Cells>\n";
   write_vtu_fields(out, "PointData", grid.point_data, grid.points.size());
   write_vtu_fields(out, "CellData", grid.cell_data, cells);
-  out << "</Excerpt>\n</UnstructuredGrid>\n</VTKFile>\n";
+  out << "</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
 }
 
 }  // namespace tvdenoise::fem

@@ -14,9 +14,9 @@ TEST_CASE("a discontinuous function gets its own corner values in VTU") {
   std::ostringstream out;
   write_vtu(out, grid);
   for (const char* expected :
-       {R"(NumberOfPoints="6" NumberOfCells="2")", ">\n0 0 0\n1 0 0\n0 0.1 0\n1 1 0\n0 0.1 0\n1 0 0\n<",
-        ">\n0 1 2\n3 4 5\n<", ">\n3\n6\n<", ">\n-1 7\n1 7\n1 7\n6 0\n4 0\n0 0\n<", R"(Name="g")",
-        ">\n0.25\n1e-20\n<"}) {
+       {R"(<Piece NumberOfPoints="6" NumberOfCells="2")",
+        ">\n0 0 0\n1 0 0\n0 0.1 0\n1 1 0\n0 0.1 0\n1 0 0\n<", ">\n0 1 2\n3 4 5\n<", ">\n3\n6\n<",
+        ">\n-1 7\n1 7\n1 7\n6 0\n4 0\n0 0\n<", R"(Name="g")", ">\n0.25\n1e-20\n<"}) {
     CHECK_MESSAGE(out.str().find(expected) != std::string::npos, expected);
   }
   grid.cell_data[0].values.pop_back();
