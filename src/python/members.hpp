@@ -23,6 +23,7 @@ constexpr std::array<const char*, 4> words_of(Estimator /*kind*/) {
 template <class Value>
 const char* kind_in_words() {
   if constexpr (std::is_same_v<Value, bool>) return "True or False";
+  if constexpr (std::is_same_v<Value, api::Shares>) return "a dictionary of names and numbers";
   if constexpr (std::is_assignable_v<Value&, double>) {
     using Number = typename decltype(std::optional(Value{}))::value_type;
     if constexpr (std::is_unsigned_v<Number>) return "a positive whole number";

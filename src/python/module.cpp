@@ -49,7 +49,8 @@ Options options_for_plane(const py::dict& record, const PlaneViews& plane) {
 }
 
 /// The planes are copies, since Python frees the arrays that `read` converts.
-Series series_from(const SeriesShape& shape, const py::function& read, Unlocked& unlocked) {
+Series series_from(const SeriesShape& shape, const py::function& read, const std::vector<cv::Mat>& psfs,
+                   Unlocked& unlocked) {
   Series series;
   const auto [times, channels, depth] = shape;
   for (int i = 0; i < times * channels * depth; ++i)
@@ -61,12 +62,15 @@ Series series_from(const SeriesShape& shape, const py::function& read, Unlocked&
       return StackPlane{image.clone(), mask.clone(), noise_map.clone()};
     });
   };
+  if (psfs.size() > 1)
+    series.adjust = [&](std::size_t plane, Options& own) { own.psf = psfs.at(plane / shape[2] % shape[1]); };
   return series;
 }
 
 /// Whether planes share their settings, and each has its noise measured.
 bool follows_noise(const SeriesShape& shape, const Options& options) {
-  return !options.volume && shape[0] * shape[2] > 1 && imaging::noise_kind(options) == NoiseKind::automatic;
+  return !options.volume && !options.joint && !options.merge && shape[0] * shape[2] > 1 &&
+         imaging::noise_kind(options) == NoiseKind::automatic;
 }
 
 py::dict denoise_in_place(const PlaneViews& plane, cv::Mat output, const py::dict& record,
@@ -79,19 +83,21 @@ py::dict denoise_in_place(const PlaneViews& plane, cv::Mat output, const py::dic
 py::dict denoise_planes(const SeriesShape& shape, const py::function& read, const py::function& write,
                         const py::dict& record, const py::object& progress) {
   Options options = options_from(record);
+  const std::vector<cv::Mat> psfs = psfs_from(record);
   const Summary summary = run_unlocked(options, progress, [&](Unlocked& unlocked) {
     const auto write_plane = [&](std::size_t number, const Result& plane) {
       unlocked.with_lock([&] { write(number, plane.image); });
     };
-    return denoise_series(series_from(shape, read, unlocked), write_plane, options);
+    return denoise_series(series_from(shape, read, psfs, unlocked), write_plane, options);
   });
   return to_record(summary, follows_noise(shape, options));
 }
 
 py::list choose_for_planes(const SeriesShape& shape, const py::function& read, const py::dict& record) {
   Options options = options_from(record);
+  const std::vector<cv::Mat> psfs = psfs_from(record);
   const auto work = [&](Unlocked& unlocked) {
-    return choose_series_settings(series_from(shape, read, unlocked), options);
+    return choose_series_settings(series_from(shape, read, psfs, unlocked), options);
   };
   return to_records(run_unlocked(options, py::none(), work), follows_noise(shape, options));
 }
@@ -103,7 +109,7 @@ py::tuple chunk_geometry(int planes, const py::function& read, const py::dict& r
   Options options = options_for_plane(record, plane);
   std::array<imaging::ChunkGeometry, 3> axes;
   run_unlocked(options, py::none(), [&](Unlocked& unlocked) {
-    const Stack sample{static_cast<std::size_t>(planes), series_from({}, read, unlocked).read};
+    const Stack sample{static_cast<std::size_t>(planes), series_from({}, read, {}, unlocked).read};
     api::run_call(options, [&](const imaging::Reporter&) {
       if (options.volume) axes = imaging::volume_chunk_geometry({sample, options});
       if (!options.volume) axes[1] = axes[2] = imaging::chunk_geometry(std::get<0>(plane), options);

@@ -1,5 +1,6 @@
 """Checks the arguments of a call, and makes a request of them."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from . import _core, _labelled
 from ._axes import Axes, letters_of
 from ._request import Inputs, Request, is_lazy
-from ._results import Settings
+from ._results import Settings, record_of
 from ._samples import is_widened
 from ._warnings import DenoiseWarning, warn_caller
 
@@ -43,7 +44,7 @@ def _axes_for(shape: tuple[int, ...], named: str | None, channel_axis: int | Non
 
 
 def _is_list(value: object) -> bool:
-    return np.iterable(value) and not isinstance(value, str)
+    return np.iterable(value) and not isinstance(value, (str, Mapping))
 
 
 def _bands(settings: object, given: dict[str, Any]) -> list[dict[str, Any]]:
@@ -54,7 +55,7 @@ def _bands(settings: object, given: dict[str, Any]) -> list[dict[str, Any]]:
             raise TypeError(f"settings must come from choose_settings or Summary.settings, not {settings!r}")
         if given:
             raise ValueError(f"settings cannot be combined with {', '.join(given)}")
-        return list(map(asdict, bands))
+        return list(map(record_of, bands))
     lists = {name: list(value) for name, value in given.items() if _is_list(value)}
     lengths = {len(value) for value in lists.values()}
     if len(lengths) > 1 or 0 in lengths:
@@ -65,6 +66,10 @@ def _bands(settings: object, given: dict[str, Any]) -> list[dict[str, Any]]:
 def _take_strengths(options: dict[str, Any], given: dict[str, Any], has_settings: bool) -> tuple[float, ...]:
     """Takes out of the options what becomes Request.strengths."""
     listed = _is_list(options["strength"])
+    if options["joint"] or options["merge"]:
+        if listed:
+            raise ValueError("strength must be one number with joint or merge")
+        return ()
     strengths = tuple(options["strength"]) if listed else (options["strength"],)
     if not listed and (not has_settings or strengths in ((1,), (None,))):
         return ()
@@ -89,14 +94,39 @@ def _split_complex(options: dict[str, Any]) -> None:
             options[name] = [value for value in options[name] for _ in range(2)]
 
 
+def _psf_options(psf: Any, axes: Axes, volume: bool, is_complex: bool) -> dict[str, Any]:
+    """For `psfs`, see psfs_from() in records.hpp."""
+    solved = "ZYX" if volume else "YX"
+    if psf is None:
+        return {"psfs": []}
+    if isinstance(psf, str):
+        try:
+            deviations = [float(number) for number in psf.removeprefix("gaussian:").split(",")]
+        except ValueError:
+            raise ValueError(f'psf must be an array, or text such as "gaussian:1.5", not {psf!r}') from None
+        return {"psfs": [], "psf_sigma": axes.in_own_order(deviations, solved)}
+    array = np.asarray(numeric_array("psf", psf, "biuf"), np.float64)
+    for extra in ("", "C", "S", "CS"):
+        own = Axes(array.shape, "".join(letter for letter in axes.letters if letter in solved + extra))
+        if len(own.letters) == array.ndim and all(own.size(each) in (1, axes.size(each)) for each in extra):
+            channels = own.to_six(array)[0].repeat(2 if is_complex and own.size("S") > 1 else 1, axis=-1)
+            return {"psfs": [(len(planes) * volume, np.concatenate(planes).copy()) for planes in channels]}
+    raise ValueError(f"psf has the shape {array.shape}, but needs the axes {solved} in the array's order, "
+                     "and may have its channels")
+
+
 def parse(array: Any, *, axes: str | None, channel_axis: int | None, volume: bool | None, settings: object,
-          mask: Any, noise_map: Any, progress: object, **options: Any) -> tuple[Axes, Inputs, Request]:
+          mask: Any, noise_map: Any, psf: Any, progress: object,
+          **options: Any) -> tuple[Axes, Inputs, Request]:
     labelled = _labelled.is_labelled(array)
     samples = numeric_array("array", array.data if labelled else array, "iufc")
     if progress and is_lazy(samples):
         raise ValueError("progress does not apply to a Dask array: use Dask's own progress bar")
     if labelled and axes is None and channel_axis is None:
         axes = _labelled.axes_of(array)
+    # One volume has nothing to be joined with, and frames are merged only as planes.
+    if volume is None and (options["merge"] or options["joint"] and axes is None):
+        volume = False
     own = _axes_for(samples.shape, axes, channel_axis, volume)
 
     has_depth = "Z" in own.letters and (volume is None or bool(volume))
@@ -106,6 +136,9 @@ def parse(array: Any, *, axes: str | None, channel_axis: int | None, volume: boo
     if labelled and options["volume"] and options["spacing"] is None:
         options["spacing"] = _labelled.spacing_of(array, own.letters)
     options["spacing"] = own.in_own_order(options["spacing"], "ZYX")
+
+    options["centre"] = own.in_own_order(options["centre"], "YX")
+    options |= _psf_options(psf, own, options["volume"], samples.dtype.kind == "c")
 
     def companion(name: str, value: Any, kinds: str) -> Any:
         value = _labelled.bare_companion(name, value, array)

@@ -1,6 +1,6 @@
 """The main calls."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, cast
 
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _eager, _labelled
 from ._arguments import parse
-from ._axes import Axes, Y
+from ._axes import LETTERS, Axes, Y
 from ._progress import reporter
 from ._request import Inputs, Request, is_lazy
 from ._results import Settings, Summary
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 Array = TypeVar("Array", bound="NDArray[Any] | dask.array.Array | xarray.DataArray")
 PerBand = float | Sequence[float | None] | None
+Blend = Mapping[str, float] | Sequence[Mapping[str, float]] | None
 
 
 def denoise(
@@ -35,7 +36,14 @@ def denoise(
     strength: float | Sequence[float] = 1.0,
     axes: str | None = None,
     volume: bool | None = None,
+    joint: bool = False,
+    merge: bool = False,
+    psf: ArrayLike | str | None = None,
+    destripe: bool = False,
+    rings: bool = False,
+    centre: Sequence[float] | None = None,
     channels: Literal["rgb", "bgr", "independent"] = "rgb",
+    keep_colour: bool = False,
     opacity_channel: int | None = None,
     mosaic: bool = False,
     full_scale: float | None = None,
@@ -54,6 +62,10 @@ def denoise(
     offset: PerBand = None,
     trend: PerBand = None,
     texture_strength: PerBand = None,
+    blend: Blend = None,
+    chroma_blend: Blend = None,
+    give_back: PerBand = None,
+    coupling: PerBand = None,
     effort: int | Sequence[int | None] | None = None,
     settings: Settings | Sequence[Settings] | None = None,
     max_iterations: int = 20000,
@@ -95,12 +107,26 @@ def denoise(
         settings, which serve all its time points. An xarray has the letters in its names.
     volume : bool, optional
         False denoises each plane alone, with one choice of settings. True takes T for a missing Z.
+    joint : bool
+        The frames show one scene, and are denoised together; without T, the channels do. Three axes without
+        `axes` are then frames, not a volume.
+    merge : bool
+        Like `joint`, but return only the first frame, without that axis.
+    psf : array or str, optional
+        A blur to undo, with the array's axes Y and X, Z for a volume, and its channels if they differ. The
+        centre is at ``n // 2``. "gaussian:S" is a deviation in pixels, or one for each axis between commas.
+    destripe, rings : bool
+        Also remove banding, curtains, scars and ripples; or the rings of a reconstructed slice.
+    centre : two floats, optional
+        Of the rings, in the array's order of Y and X. By default the middle.
     channels : {"rgb", "bgr", "independent"}
         What three channels hold. Any other number of channels is always independent.
+    keep_colour : bool
+        Three channels stay colour, even where they would do better apart.
     opacity_channel : int, optional
         A channel, from 0, that is copied. Pixels where it is 0 are kept.
     mosaic : bool
-        The image is a 2 x 2 colour-filter mosaic.
+        The image is a colour-filter mosaic: Bayer, quad Bayer or X-Trans.
     full_scale : float, optional
         The sample value of intensity 1. By default the largest of an integer dtype, and 1 for floats.
     float_output : bool
@@ -130,6 +156,12 @@ def denoise(
         The share, from 0 to 1, of a smooth trend that is exempt from the total variation.
     texture_strength : float, optional
         For `texture`: above 1 is smoother. By default it is `strength`.
+    blend, chroma_blend : dict, optional
+        What the result is made of, such as ``{"tv": 0.8, "input": 0.2}``.
+    give_back : float, optional
+        Give back what was removed where it stands so many deviations out of the noise; 0 is nowhere.
+    coupling : float, optional
+        Multiplies the gradient between the planes of a volume.
     effort : int, optional
         Graded and adaptive meshes: how many shifted meshes are averaged.
     settings : sequence of Settings, optional
@@ -174,8 +206,8 @@ def denoise(
     own, inputs, request = parse(**locals())
     if is_lazy(inputs.samples):
         from . import _lazy
-        return cast(Array, _as_given(array, own, _lazy.run(inputs, request)))
-    return cast(Array, _as_given(array, own, _run_now(own, inputs, request, progress)[0]))
+        return cast(Array, _as_given(array, own, request, _lazy.run(inputs, request)))
+    return cast(Array, _as_given(array, own, request, _run_now(own, inputs, request, progress)[0]))
 
 
 def denoise_with_summary(array: ArrayLike, *, keep_mesh: bool = False, keep_edges: bool = False,
@@ -209,7 +241,7 @@ def denoise_with_summary(array: ArrayLike, *, keep_mesh: bool = False, keep_edge
         summary = replace(summary, noise_map=axes.from_six(of_real_parts[None, None, None]))
     if summary.edges is not None and axes.letters.index("X") < axes.letters.index("Y"):
         summary = replace(summary, edges=summary.edges.T)
-    return _as_given(array, axes, result), summary
+    return _as_given(array, axes, request, result), summary
 
 
 def choose_settings(array: ArrayLike, **keywords: Any) -> tuple[Settings, ...]:
@@ -244,6 +276,7 @@ def parse_as_denoise(array: ArrayLike, keywords: dict[str, Any]) -> tuple[Axes, 
 
 def run_quietly(inputs: Inputs, request: Request, axes: Axes, progress: Any) -> tuple[Any, Summary]:
     """The result has the six axes."""
+    axes = _result_axes(axes, request)
     result = axes.to_six(np.empty(axes.shape, request.result_dtype(inputs.samples.dtype)))
     with reporter(progress) as report:
         summary = _eager.run(inputs, request, result, report)
@@ -257,7 +290,15 @@ def _run_now(axes: Axes, inputs: Inputs, request: Request, progress: Any) -> tup
     return result, summary
 
 
-def _as_given(array: Any, axes: Axes, result: Any) -> Any:
+def _result_axes(axes: Axes, request: Request) -> Axes:
+    merged = request.merged_axis(tuple(map(axes.size, LETTERS)))
+    return axes if merged is None else axes.without(LETTERS[merged])
+
+
+def _as_given(array: Any, axes: Axes, request: Request, result: Any) -> Any:
     """From the six axes to those of `array`, with its labels."""
-    result = axes.from_six(result)
-    return _labelled.labelled_like(array, result) if _labelled.is_labelled(array) else result
+    kept = _result_axes(axes, request)
+    if not _labelled.is_labelled(array):
+        return kept.from_six(result)
+    first_frame = array[tuple(slice(None) if letter in kept.letters else 0 for letter in axes.letters)]
+    return _labelled.labelled_like(first_frame, kept.from_six(result))

@@ -94,7 +94,7 @@ def masked_like(samples: Any, result: NDArray[Any], request: Request) -> NDArray
     """Gives the result for masked samples their mask, less what was filled. Both have the six axes."""
     if not np.ma.isMaskedArray(samples):
         return result
-    mask = np.ma.getmaskarray(samples)
+    mask = np.ma.getmaskarray(samples)[tuple(map(slice, result.shape))]
     if request.options["fill"]:
         nothing_to_fill_from = mask.all((Z, Y, X) if request.volume else (Y, X), keepdims=True)
         mask = np.broadcast_to(nothing_to_fill_from, mask.shape)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _eager
-from ._axes import C, S
+from ._axes import C, S, X, Y, Z
 from ._request import Inputs, Request, is_lazy
 
 # About a second's work, and a few tens of megabytes.
@@ -19,6 +19,8 @@ _MOST_SAMPLES = 1 << 24
 # Tiles are large, so that few chunks are read and the false edges between tiles count for little.
 _IMAGE_TILE = (1, 1, 1, 512, 512)
 _VOLUME_TILE = (1, 1, 64, 64, 64)
+# Enough to see how the noise runs from plane to plane.
+_FEWEST_PLANES = 8
 # Tiles start on the grid of mosaics and JPEG blocks.
 _ALIGNMENT = 16
 # With fewer samples that differ from their neighbours, a sample says little about the noise.
@@ -52,6 +54,8 @@ def _tiles(inputs: Inputs, request: Request) -> Inputs:
     tile = list(_VOLUME_TILE if request.volume else _IMAGE_TILE)
     tile[C] = shape[C]  # Each needs its own settings.
     budget = min(_MOST_PIXELS * shape[C], _MOST_SAMPLES // samples)
+    if request.removes_patterns:  # They run through whole planes.
+        tile[Z:] = min(tile[Z], max(_FEWEST_PLANES, budget // math.prod(shape[Y:]))), shape[Y], shape[X]
     counts = [math.ceil(size / side) for size, side in zip(shape, tile)]
     while max(counts) > 1 and math.prod(map(min, shape, np.multiply(counts, tile).tolist())) > budget:
         counts[counts.index(max(counts))] -= 1

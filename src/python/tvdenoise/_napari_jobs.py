@@ -56,6 +56,8 @@ class Task:
         """`visible` has the first and last index of the axes on the screen; `point` is at the sliders."""
         keywords = dict(self.keywords)
         together = "YX" + "Z" * ("spacing" in keywords)
+        if "joint" in keywords:
+            together += next((letter for letter in "TCZ" if letter in self.letters), "")
         side = _VOLUME_PREVIEW_SIDE if len(together) > 2 else _PREVIEW_SIDE
         region = []
         for axis, (letter, size) in enumerate(zip(self.letters.rstrip("S"), self.samples.shape)):
@@ -115,16 +117,19 @@ class Worker:
                            ["The layer is too large to load, so the result is computed as you look at it. "
                             "To keep it, run the call below and save that, or use denoise_ome_zarr."])
         if region is not None:
+            samples = samples[region]
+        if region is not None and "joint" not in keywords:
             # Those of the whole layer, so that the preview shows what Apply will give.
             bands = self._settings_for(replace(task, strength=1.0))
             if (axis := task.letters.find("C")) >= 0:
-                each = len(bands) // samples.shape[axis]
+                each = len(bands) // task.samples.shape[axis]
                 bands = bands[region[axis].start * each:region[axis].stop * each]
-            samples, keywords["settings"] = samples[region], bands
+            keywords["settings"] = bands
         samples = np.asarray(samples)
         axes, inputs, request = parse_as_denoise(samples, keywords)
         result, summary = run_quietly(inputs, request, axes, report)
         result = axes.from_six(result)
         notes = [f"Noise: {found}" for found in dict.fromkeys(summary.noise_found)]
         notes += [f"Warning: {doubt}" for doubt in request.doubts(summary)]
+        notes += [f"Advice: {finding}; see {keyword}" for finding, keyword in summary.advice]
         return Outcome(result, None if region is None else np.subtract(samples, result, dtype="f4"), notes)

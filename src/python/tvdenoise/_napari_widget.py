@@ -17,6 +17,11 @@ MODES: dict[str, dict[str, Any]] = {
     "With texture": {"texture": True},
     "Adaptive mesh (planes)": {"mesh": "adaptive", "volume": False},
 }
+SWITCHES = {
+    "joint": "planes show one scene",
+    "despike": "replace hot pixels",
+    "destripe": "remove stripes and ripples",
+}
 PREVIEW, REMOVED = "tvdenoise preview", "tvdenoise removed"
 # Often enough to feel live. A change starts a preview once it has lasted from one look to the next.
 _LOOK_MILLISECONDS = 100
@@ -57,6 +62,7 @@ class DenoiseWidget(QWidget):
         self.axes.setToolTip("A letter for each axis. Z, Y and X are solved together; each T and C alone.")
         self.slider, self.strength_label = QSlider(Qt.Orientation.Horizontal), QLabel()
         self.slider.setRange(-2 * _STEPS_TO_DOUBLE, 2 * _STEPS_TO_DOUBLE)
+        self.switches = {name: QCheckBox(f"{name}: {effect}") for name, effect in SWITCHES.items()}
         self.live, self.removed = QCheckBox("Preview what is in view"), QCheckBox("Show the removed noise")
         self.live.setChecked(True)
         self.apply_button, self.cancel_button = QPushButton("Apply to layer"), QPushButton("Cancel")
@@ -86,8 +92,8 @@ class DenoiseWidget(QWidget):
             form.addRow(label, control)
         for button in (self.apply_button, self.cancel_button):
             buttons.addWidget(button)
-        for row in (self.live, self.removed, buttons, self.progress, self.notes, QLabel("The same elsewhere"),
-                    self.command):
+        for row in (*self.switches.values(), self.live, self.removed, buttons, self.progress, self.notes,
+                    QLabel("The same elsewhere"), self.command):
             form.addRow(row)
         for text in (self.notes, self.command):
             text.setReadOnly(True)
@@ -135,6 +141,7 @@ class DenoiseWidget(QWidget):
             self.notes.setPlainText(f"Give {layer.ndim} letters for the axes: Y, X, and any of Z, T and C.")
             return None
         keywords = {"axes": letters + "S" * layer.rgb} | MODES[self.mode.currentText()]
+        keywords |= {name: True for name, box in self.switches.items() if box.isChecked()}
         if "Z" in letters and "volume" not in keywords:
             keywords["spacing"] = tuple(abs(float(side)) for side, letter in zip(layer.scale, letters)
                                         if letter in "ZYX")

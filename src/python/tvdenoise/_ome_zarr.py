@@ -23,6 +23,7 @@ _REFUSED = {
     "axes": "the store names its axes",
     "channel_axis": "the store names its axes",
     "float_output": "the store's types are kept; pass dask.array.from_zarr(...) to denoise",
+    "merge": "the store's shapes are kept; pass dask.array.from_zarr(...) to denoise",
     "progress": "use Dask's own progress bar",
 }
 

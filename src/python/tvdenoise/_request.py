@@ -2,12 +2,13 @@
 
 import sys
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ._results import Settings, Summary
+from ._axes import T, Z
+from ._results import Settings, Summary, record_of
 from ._samples import result_dtype
 from ._warnings import NOT_CONVERGED, ConvergenceWarning, DenoiseWarning
 
@@ -41,6 +42,18 @@ class Request:
     def volume(self) -> bool:
         return bool(self.options["volume"])
 
+    @property
+    def joins(self) -> bool:
+        return bool(self.options["joint"] or self.options["merge"])
+
+    @property
+    def removes_patterns(self) -> bool:
+        return bool(self.options["destripe"] or self.options["rings"])
+
+    def merged_axis(self, shape: tuple[int, ...]) -> int | None:
+        """The axis of which the result keeps only the first place."""
+        return (T if shape[T] > 1 else Z) if self.options["merge"] else None
+
     def result_dtype(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
         return result_dtype(dtype, self.options["float_output"])
 
@@ -50,14 +63,15 @@ class Request:
     def with_settings(self, settings: tuple[Settings, ...]) -> "Request":
         """Leaves nothing to choose. "auto" would have the noise measured again."""
         noise = None if self.options["noise"] == "auto" else self.options["noise"]
-        options = self.options | {"per_problem": list(map(asdict, settings)), "strength": 1, "noise": noise}
-        return Request(options, self.given)
+        chosen = {"per_problem": list(map(record_of, settings)), "strength": 1, "noise": noise}
+        return Request(self.options | chosen, self.given)
 
     def for_channels(self, channels: slice, count: int) -> "Request":
         """For some of the `count` channels that it has settings for."""
-        bands = self.options["per_problem"]
+        bands, psfs = self.options["per_problem"], self.options["psfs"]
         each = len(bands) // count
-        return self.with_options(per_problem=bands[channels.start * each:channels.stop * each])
+        return self.with_options(per_problem=bands[channels.start * each:channels.stop * each],
+                                 psfs=psfs[channels] if len(psfs) > 1 else psfs)
 
     def strengthened(self, settings: tuple[Settings, ...]) -> tuple[Settings, ...]:
         """Applies `strengths` as the library applies its strength to what it has chosen."""

@@ -1,6 +1,6 @@
 """What a call reports beside the samples."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,13 @@ class Settings:
         The noise's amplitude from coarse to fine, as a share of sigma. Empty for white noise.
     follow_noise : bool
         They were chosen for a stack, and the smoothing follows each plane's own noise.
+    blend, chroma_blend : tuple of (str, float)
+    give_back, coupling : float
+        As the keywords of `denoise`.
+    noise_directions, noise_chroma_directions : tuple of float
+        Factors on the spectrum for 15 bands of frequency and direction. Empty if all directions are alike.
+    noise_depth_correlation : tuple of float
+        In a volume, of the noise between planes that are 1 to 6 apart. Empty if there is none.
     """
 
     alpha: float | None = None
@@ -40,6 +47,13 @@ class Settings:
     noise_spectrum: tuple[float, ...] = ()
     noise_chroma_spectrum: tuple[float, ...] = ()
     follow_noise: bool = False
+    blend: tuple[tuple[str, float], ...] = ()
+    chroma_blend: tuple[tuple[str, float], ...] = ()
+    give_back: float | None = None
+    coupling: float | None = None
+    noise_directions: tuple[float, ...] = ()
+    noise_chroma_directions: tuple[float, ...] = ()
+    noise_depth_correlation: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +86,7 @@ class Summary:
     ----------
     settings : tuple of Settings
         What was used: one entry for a grey or colour image, one for each independent band. Passed as
-        `settings`, it reproduces the result.
+        `settings`, it reproduces the result, except with `joint` or `merge`.
     noise : str
         The kind of noise that was assumed.
     noise_found : tuple of str
@@ -84,8 +98,8 @@ class Summary:
     converged : bool
         False if `max_iterations` stopped a solve.
     error_bound : float
-        Guaranteed RMS distance, in intensities, from the exact discrete minimiser. It describes the
-        total-variation solve, before `texture`.
+        Guaranteed RMS distance, in intensities, from the exact discrete minimiser. It describes what
+        `certified` says, and is NaN where there is no bound, as with `psf`.
     removed : float
         RMS of the input less the output, in sample values.
     oversmoothed : bool
@@ -100,6 +114,14 @@ class Summary:
         Sigma for each sample, with `keep_noise`.
     mesh : ImageMesh or None
         With `keep_mesh`.
+    advice : tuple of (str, str)
+        The result is right, but each of these keywords would clearly improve it: why, and which.
+    certified : str
+        What `error_bound` is a bound for.
+    joined : str
+        With `joint` or `merge`: what was joined, such as "120 frames".
+    rank : int
+        The most components that those shared; 0 if they were only aligned.
     """
 
     settings: tuple[Settings, ...]
@@ -116,17 +138,27 @@ class Summary:
     edges: NDArray[np.bool_] | None
     noise_map: NDArray[np.float32] | None
     mesh: ImageMesh | None
+    advice: tuple[tuple[str, str], ...] = ()
+    certified: str = ""
+    joined: str = ""
+    rank: int = 0
 
 
 def _frozen(value: Any) -> Any:
-    """Lists become tuples, also inside a record."""
-    if isinstance(value, dict):
-        return {name: _frozen(member) for name, member in value.items()}
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+    items = list(value.items()) if isinstance(value, dict) else value
+    return tuple(map(_frozen, items)) if isinstance(items, list) else value
+
+
+def _fields(record: dict[str, Any]) -> dict[str, Any]:
+    return {name: _frozen(value) for name, value in record.items()}
 
 
 def settings_from(records: list[dict[str, Any]]) -> tuple[Settings, ...]:
-    return tuple(Settings(**_frozen(record)) for record in records)
+    return tuple(Settings(**_fields(record)) for record in records)
+
+
+def record_of(band: Settings) -> dict[str, Any]:
+    return asdict(band) | {"blend": dict(band.blend), "chroma_blend": dict(band.chroma_blend)}
 
 
 def _mesh_from(record: dict[str, bytearray]) -> ImageMesh | None:
@@ -140,5 +172,5 @@ def _mesh_from(record: dict[str, bytearray]) -> ImageMesh | None:
 
 def summary_from(record: dict[str, Any]) -> Summary:
     edges = None if record["edges"] is None else record["edges"][..., 0] > 0
-    return Summary(**_frozen(record) | {"settings": settings_from(record["settings"]), "edges": edges,
+    return Summary(**_fields(record) | {"settings": settings_from(record["settings"]), "edges": edges,
                                         "mesh": _mesh_from(record["mesh"])})
