@@ -10,19 +10,21 @@ namespace {
 /// Calls `visit(y, x, site)` for the pixels of a mosaic, with the bytes of each one's site.
 template <class Sites, class Visit>
 void for_each_site(Sites& sites, cv::Size size, Visit visit) {
+  const auto period = static_cast<int>(std::lround(std::sqrt(sites.channels())));
   for (int y = 0; y < size.height; ++y) {
     for (int x = 0; x < size.width; ++x)
-      visit(y, x, sites.ptr(y / 2, x / 2) + (y % 2 * 2 + x % 2) * sites.elemSize1());
+      visit(y, x, sites.ptr(y / period, x / period) + (y % period * period + x % period) * sites.elemSize1());
   }
 }
 
 }  // namespace
 
-cv::Mat split_mosaic(const cv::Mat& mosaic) {
+cv::Mat split_mosaic(const cv::Mat& mosaic, int period) {
   if (mosaic.empty()) return {};
-  cv::Mat sites((mosaic.rows + 1) / 2, (mosaic.cols + 1) / 2, CV_MAKETYPE(mosaic.depth(), 4));
-  for_each_site(sites, sites.size() * 2, [&](int y, int x, uchar* site) {
-    std::memcpy(site, mosaic.ptr(y < mosaic.rows ? y : y - 2, x < mosaic.cols ? x : x - 2),
+  cv::Mat sites((mosaic.rows + period - 1) / period, (mosaic.cols + period - 1) / period,
+                CV_MAKETYPE(mosaic.depth(), period * period));
+  for_each_site(sites, sites.size() * period, [&](int y, int x, uchar* site) {
+    std::memcpy(site, mosaic.ptr(y < mosaic.rows ? y : y - period, x < mosaic.cols ? x : x - period),
                 mosaic.elemSize());
   });
   return sites;
