@@ -14,11 +14,6 @@
 namespace tvdenoise::imaging {
 namespace {
 
-/// From red, green and blue to luma, red against blue, and magenta against green. It is orthonormal.
-const cv::Matx33f kToLumaChroma(0.57735027F, 0.57735027F, 0.57735027F,  //
-                                0.70710678F, 0, -0.70710678F,           //
-                                0.40824829F, -0.81649658F, 0.40824829F);
-
 void change_basis(const cv::Matx33f& matrix, Planes& planes, int y) {
   if (planes.size() != 3) return;
   runtime::vectorised([m = matrix, first = planes[0].ptr<float>(y), second = planes[1].ptr<float>(y),

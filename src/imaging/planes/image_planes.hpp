@@ -9,6 +9,11 @@
 
 namespace tvdenoise::imaging {
 
+/// From red, green and blue to luma, red against blue, and magenta against green. It is orthonormal.
+inline const cv::Matx33f kToLumaChroma(0.57735027F, 0.57735027F, 0.57735027F,  //
+                                0.70710678F, 0, -0.70710678F,           //
+                                0.40824829F, -0.81649658F, 0.40824829F);
+
 /// One problem of an image, from its samples to planes and back: scaled to the range that the data spans,
 /// with its holes filled, and for colour turned to luma and chroma.
 class ImagePlanes final : public PlaneSource {
