@@ -3,6 +3,7 @@
 #include <chrono>
 
 #include "api/call.hpp"
+#include "imaging/series/joining.hpp"
 #include "imaging/sources/image_checks.hpp"
 #include "imaging/stages/image_run.hpp"
 #include "runtime/plane.hpp"
@@ -25,7 +26,7 @@ Summary denoise_into(const cv::Mat& image, cv::Mat& output, const Options& optio
   const auto overlaps = [&](const cv::Mat& input) { return !input.empty() && overlap(input, output); };
   const bool direct = fits && !overlaps(image) && !overlaps(options.mask) && !overlaps(options.noise_map);
   cv::Mat result = direct ? output : runtime::make_result(image.size(), type);
-  Summary summary = imaging::denoise_image(image, result, options, report);
+  Summary summary = imaging::denoise_one_image(image, result, options, report);
   report(1);
   if (!fits) {
     output = result;

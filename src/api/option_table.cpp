@@ -25,6 +25,9 @@ constexpr auto kOptionRows = std::to_array<OptionRow>({
       "||u - g||^2, and 10 equals scikit-image's weight 0.1. Given alone, a grey image gets plain ROF", Printed::as_used}},
     {"volume", &Options::volume, {},
      {Topic::common, "", "Solve a stack, or a folder of numbered slices, in three dimensions"}},
+    {"joint", &Options::joint, {},
+     {Topic::common, "", "Denoise the frames, bands or repeats of one scene together"}},
+    {"merge", &Options::merge, {}, {Topic::common, "", "Make one picture from a stack or a folder of frames"}},
     {"despike", &Options::despike, {},
      {Topic::common, "", "Also replace hot pixels, salt and pepper, dust and fireflies"}},
 
@@ -32,7 +35,8 @@ constexpr auto kOptionRows = std::to_array<OptionRow>({
      {Topic::noise, "auto|gaussian|poisson|speckle", "auto measures how it varies with brightness and position; "
       "gaussian is the same everywhere; poisson is for photon counts, speckle for radar and ultrasound. Default: auto, "
       "but gaussian with --alpha or --sigma", Printed::as_used}},
-    {"mosaic", &Options::mosaic, {}, {Topic::noise, "", "The image is a raw 2x2 colour-filter (Bayer) mosaic"}},
+    {"mosaic", &Options::mosaic, {},
+     {Topic::noise, "", "The image is a raw colour-filter mosaic (Bayer, quad Bayer, X-Trans); its period is found"}},
     {"destripe", &Options::destripe, {},
      {Topic::patterns, "", "Also remove banding, curtains, scars and ripples; their direction is found"}},
     {"rings", &Options::rings, {}, {Topic::patterns, "", "Also remove the rings of a reconstructed slice"}},

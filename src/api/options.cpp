@@ -95,11 +95,10 @@ void Options::validate() const {
                         "takes the place of a noise model, so the noise cannot be poisson or speckle");
   if (!mask.empty() && mask.depth() != CV_8U) throw InvalidOption("mask", "must have 8-bit samples");
   refuse_together("volume", volume,
-                  {{api::word_for(mesh), mesh != MeshKind::uniform},
-                   {"mosaic", mosaic},
-                   {"keep_edges", keep_edges},
-                   {"keep_mesh", keep_mesh},
-                   {"keep_noise", keep_noise}});
+                  {{api::word_for(mesh), mesh != MeshKind::uniform}, {"mosaic", mosaic}, {"merge", merge}});
+  for (const auto& [name, is_set] : {std::pair("volume", volume), {"joint", joint}, {"merge", merge}})
+    refuse_together(name, is_set,
+                    {{"keep_edges", keep_edges}, {"keep_mesh", keep_mesh}, {"keep_noise", keep_noise}});
   if (psf_sigma.size() > 3) throw InvalidOption("psf_sigma", "must have one deviation, or one for each axis");
   if (centre && !rings) throw InvalidOption("centre", "applies only with `rings`");
   refuse_together("psf", !psf.empty(), {{"psf_sigma", !psf_sigma.empty()}});
@@ -107,7 +106,8 @@ void Options::validate() const {
       trend > 0 || std::ranges::any_of(per_problem, [](const Settings& band) { return band.trend > 0; });
   refuse_together("psf", !psf.empty() || !psf_sigma.empty(),
                   {{"mosaic", mosaic}, {"joint", joint}, {"merge", merge}, {"trend", has_trend}});
-  refuse_together("mosaic", mosaic, {{"destripe", destripe}, {"rings", rings}});
+  for (const auto& [name, is_set] : {std::pair("mosaic", mosaic), {"joint", joint}, {"merge", merge}})
+    refuse_together(name, is_set, {{"destripe", destripe}, {"rings", rings}});
 }
 
 }  // namespace tvdenoise

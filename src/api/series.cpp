@@ -4,7 +4,9 @@
 #include <map>
 #include <utility>
 
-#include "imaging/series/series_plan.hpp"
+#include "api/call.hpp"
+#include "imaging/joint/joint_run.hpp"
+#include "imaging/series/joining.hpp"
 #include "imaging/sources/image_checks.hpp"
 
 namespace tvdenoise {
@@ -17,6 +19,11 @@ using SeriesWriter = std::function<void(std::size_t, Result)>;
 /// Both arguments must outlive it.
 Stack stack_of(const Series& series, const SeriesPart& planes) {
   return {planes.size(), [&](std::size_t i) { return series.read(planes[i]); }};
+}
+
+std::function<void(std::size_t, const cv::Mat&)> writer_of(const SeriesPart& planes,
+                                                           const SeriesWriter& write) {
+  return [&](std::size_t i, const cv::Mat& plane) { write(planes[i], Result{plane.clone(), Summary()}); };
 }
 
 Options with_maps_of(const StackPlane& plane, Options options) {
@@ -79,6 +86,13 @@ Options with_shared_settings(const Series& series, const SeriesChannel& channel)
   return options;
 }
 
+/// Joined planes, and the joined sites of a mosaic, choose anew for each part.
+bool shares_settings(const Series& series, const SeriesChannel& channel) {
+  const Options& options = channel.options;
+  if (channel.parts.size() == 1 || options.joint || options.merge) return false;
+  return !options.mosaic || !imaging::joins_its_sites(series.read(channel.parts[0][0]).image, options);
+}
+
 Summary solve_alone(const Series& series, std::size_t plane, const Options& options,
                     const SeriesWriter& write) {
   Result result = [&] {
@@ -93,12 +107,7 @@ Summary solve_alone(const Series& series, std::size_t plane, const Options& opti
 Summary solve_as_volume(const Series& series, const SeriesPart& part, const Options& options,
                         const SeriesWriter& write) {
   const Stack stack = stack_of(series, part);
-  Summary summary = denoise_volume(
-      stack,
-      [&](std::size_t z, const cv::Mat& plane) {
-        write(part[z], {plane.clone(), {}});
-      },
-      options);
+  Summary summary = denoise_volume(stack, writer_of(part, write), options);
   if (const int channels = imaging::channels_in_turn(stack); channels > 1) {
     summary.warnings.push_back({"the planes look like " + std::to_string(channels) +
                                     " channels that take turns, and these were smoothed into each other; "
@@ -108,16 +117,55 @@ Summary solve_as_volume(const Series& series, const SeriesPart& part, const Opti
   return summary;
 }
 
+Summary solve_joined(const Series& series, const SeriesPart& part, const imaging::Joining& joining,
+                     const Options& options, const SeriesWriter& write) {
+  Summary summary;
+  api::run_call(options, [&](const imaging::Reporter& report) {
+    summary =
+        imaging::denoise_joined(stack_of(series, part), joining, writer_of(part, write), options, 0, report);
+  });
+  return summary;
+}
+
+/// From the first part that Options::joint would make. Of a single plane, denoise() gives its own.
+std::vector<Warning> advice_for(const Series& series, Options options) {
+  if (options.joint || options.merge || series.places.size() == 1) return {};
+  options.progress = nullptr;
+  const auto first_joined = [&](bool volume) {
+    Options asked = options;
+    asked.joint = true;
+    asked.volume = volume;
+    return imaging::plan_series(series, asked)[0];
+  };
+  std::vector<Warning> advice;
+  try {
+    SeriesChannel channel = first_joined(options.volume);
+    const bool is_one_volume = options.volume && std::ssize(channel.parts[0]) == channel.joining.depth;
+    if (is_one_volume) channel = first_joined(false);
+    channel.options.joint = false;
+    channel.options.per_problem.clear();
+    api::run_call(options, [&](const imaging::Reporter&) {
+      advice = imaging::advice_on_joining(stack_of(series, channel.parts[0]), channel.joining, is_one_volume,
+                                          channel.options);
+    });
+  } catch (const InvalidOption&) {
+    return {};  // they cannot be joined
+  }
+  return advice;
+}
+
 }  // namespace
 
 Summary denoise_series(const Series& series, const SeriesWriter& write, const Options& options) {
   const auto start = std::chrono::steady_clock::now();
   if (!write) throw Error("no function was given to take the finished planes");
   std::vector<SeriesChannel> channels = plan_with_settings(series, options);
+  const bool joins = options.joint || options.merge;
+  const std::vector<Warning> advice = advice_for(series, options);
   // Parts are solved in the order of their first planes, so that few wait for their turn in a file.
   std::map<std::size_t, std::pair<std::size_t, std::size_t>> queue;
   for (std::size_t c = 0; c < channels.size(); ++c) {
-    if (channels[c].parts.size() > 1) channels[c].options = with_shared_settings(series, channels[c]);
+    if (shares_settings(series, channels[c])) channels[c].options = with_shared_settings(series, channels[c]);
     for (std::size_t p = 0; p < channels[c].parts.size(); ++p) queue[channels[c].parts[p][0]] = {c, p};
   }
 
@@ -131,8 +179,9 @@ Summary denoise_series(const Series& series, const SeriesWriter& write, const Op
     const double before = std::exchange(done, done + static_cast<double>(part.size()));
     Options own = with_share_of_progress(channels[c].options, before / planes, done / planes);
     if (before > 0) own.keep_edges = own.keep_mesh = false;
-    const Summary summary =
-        own.volume ? solve_as_volume(series, part, own, write) : solve_alone(series, plane, own, write);
+    const Summary summary = joins        ? solve_joined(series, part, channels[c].joining, own, write)
+                            : own.volume ? solve_as_volume(series, part, own, write)
+                                         : solve_alone(series, plane, own, write);
     if (before == 0) total = summary;
     total.include(summary);
     // One kind names the noise of all parts, and a measurement also serves for those that proved uniform.
@@ -140,10 +189,13 @@ Summary denoise_series(const Series& series, const SeriesWriter& write, const Op
     if (typical[c].removed == 0 || (summary.removed > 0 && p <= channels[c].parts.size() / 2)) {
       typical[c].removed = summary.removed;
       typical[c].noise_found = summary.noise_found;
-      typical[c].settings = channels[c].parts.size() > 1 ? own.per_problem : summary.settings;
+      typical[c].settings = channels[c].parts.size() > 1 && !joins && !own.per_problem.empty()
+                                ? own.per_problem
+                                : summary.settings;
     }
   }
 
+  total.advice.insert(total.advice.end(), advice.begin(), advice.end());
   total.settings.clear();
   total.noise_found.clear();
   for (const Summary& part : typical) {
@@ -155,6 +207,9 @@ Summary denoise_series(const Series& series, const SeriesWriter& write, const Op
 }
 
 std::vector<Settings> choose_series_settings(const Series& series, const Options& options) {
+  if (options.joint || options.merge)
+    throw InvalidOption(options.merge ? "merge" : "joint",
+                        "chooses anew for each window of frames, so it has no settings to give");
   std::vector<Settings> settings;
   for (const SeriesChannel& channel : plan_with_settings(series, options)) {
     const std::vector<Settings> own = with_shared_settings(series, channel).per_problem;

@@ -33,7 +33,7 @@ std::string plane_text(const PlaneStore& store, std::size_t index) {
   return text;
 }
 
-void check_channels_are_even(const PlaneStore& store) {
+void check_channels_are_even(const PlaneStore& store, const std::string& flag) {
   std::map<int, std::size_t> first_of_channel;
   for (std::size_t index = 0; index < store.planes().size(); ++index) {
     const io::Plane& plane = store.planes()[index];
@@ -41,7 +41,7 @@ void check_channels_are_even(const PlaneStore& store) {
     if (are_alike(plane, store.planes()[start]) && plane.orientation == store.planes()[start].orientation)
       continue;
     throw io::FileError(store.name_of(index), plane_text(store, index) + ", but " + plane_text(store, start) +
-                                                  "; --volume needs planes of one size and type");
+                                                  "; " + flag + " needs planes of one size and type");
   }
 }
 
@@ -72,7 +72,7 @@ void adjust_to_plane(const Command& command, const PlaneStore& store, std::size_
 }  // namespace
 
 Series describe_series(const Command& command, const PlaneStore& store, const PsfFile& psf) {
-  if (command.options.volume) check_channels_are_even(store);
+  if (command.gathers_planes()) check_channels_are_even(store, command.gathering_flag());
   const std::vector<io::Plane>& planes = store.planes();
   Series series;
   for (const io::Plane& plane : planes) {

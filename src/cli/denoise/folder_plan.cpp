@@ -18,6 +18,14 @@ FileJob job_for(const Command& command, const fs::path& input, const fs::path& o
   return {input, command.format ? io::named_for(output, command.format) : output};
 }
 
+// A broken link with an image's name counts, so that the user hears of it.
+bool is_image(const fs::directory_entry& entry) {
+  const fs::path name = entry.path().filename();
+  std::error_code ignored;
+  return !name.native().starts_with("._") && !io::is_draft_name(name) && !entry.is_other(ignored) &&
+         io::looks_like_image(entry.path());
+}
+
 class FolderWalk {
  public:
   FolderWalk(const Command& command, FolderPlan& plan, std::vector<FileJob>& files)
@@ -56,14 +64,6 @@ class FolderWalk {
     const bool own_output = is_within(folder, output_) && !is_within(trail_[0], output_);
     return !own_output && std::none_of(trail_.begin(), trail_.end(),
                                        [&](const fs::path& above) { return is_within(above, folder); });
-  }
-
-  // A broken link with an image's name counts, so that the user hears of it.
-  static bool is_image(const fs::directory_entry& entry) {
-    const fs::path name = entry.path().filename();
-    std::error_code ignored;
-    return !name.native().starts_with("._") && !io::is_draft_name(name) && !entry.is_other(ignored) &&
-           io::looks_like_image(entry.path());
   }
 
   const Command& command_;
@@ -111,10 +111,10 @@ void check_jobs(const Command& command, const std::vector<Job>& jobs) {
   const bool inspected = std::ranges::any_of(command.side_files, [](const SideFile& file) {
     return file.role == "--reference" || file.role.starts_with("--save");
   });
-  if (inspected && !(command.options.volume && jobs.size() == 1)) {
+  if (inspected && !(command.gathers_planes() && jobs.size() == 1)) {
     throw UsageError(
-        command.options.volume
-            ? "--reference and --save-comparison take one volume; name only its slices"
+        command.gathers_planes()
+            ? "--reference and --save-comparison take one stack; name only its slices"
             : "--reference and the --save options take one image; name an input file and an output file");
   }
   for (const Job& job : jobs) {
@@ -180,8 +180,27 @@ bool is_folder_command(const Command& command) {
   const auto names_folder = [](const fs::path& path) {
     return !io::is_standard_stream(path) && is_folder(path);
   };
-  return command.inputs.size() > 1 || names_folder(command.inputs[0]) || names_folder(command.output) ||
+  const bool has_many_inputs = command.inputs.size() > 1 || names_folder(command.inputs[0]);
+  return (has_many_inputs && !command.options.merge) || names_folder(command.output) ||
          !command.output.has_filename();
+}
+
+Job single_job(const Command& command) {
+  Job frames;
+  for (const fs::path& input : command.inputs) {
+    Job found{{input, command.output}};
+    if (command.options.merge && !io::is_standard_stream(input) && is_folder(input)) {
+      found.clear();
+      for (const fs::directory_entry& entry : fs::directory_iterator(input)) {
+        if (!entry.is_directory() && is_image(entry)) found.push_back({entry.path(), command.output});
+      }
+      if (found.empty()) throw io::FileError(input, "holds no image to merge");
+      sort_by_name(found);
+    }
+    frames.insert(frames.end(), found.begin(), found.end());
+  }
+  for (std::size_t frame = 1; frame < frames.size(); ++frame) frames[frame].done = true;
+  return frames;
 }
 
 FolderPlan plan_folder(const Command& command) {
@@ -200,8 +219,8 @@ FolderPlan plan_folder(const Command& command) {
   }
   refuse_collisions(command, files);
   std::vector<Job> all;
-  if (command.options.volume) {
-    all = group_slices(files, command.max_pixels);
+  if (command.gathers_planes()) {
+    all = group_slices(files, command);
   } else {
     for (const FileJob& file : files) all.push_back({file});
   }
@@ -210,8 +229,10 @@ FolderPlan plan_folder(const Command& command) {
   const Shard shard = command.shard.value_or(Shard{});
   for (std::size_t i = shard.index - 1; i < all.size(); i += shard.count) {
     for (FileJob& file : all[i]) file.done = !command.overwrite && has_content(file.output);
+    for (std::size_t frame = 1; frame < all[i].size() && command.options.merge; ++frame)
+      all[i][frame].done = true;
     const std::size_t left = files_to_write(all[i]);
-    plan.already_done += all[i].size() - left;
+    plan.already_done += (command.options.merge ? 1 : all[i].size()) - left;
     if (left > 0) plan.jobs.push_back(std::move(all[i]));
   }
   return plan;

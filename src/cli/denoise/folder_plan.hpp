@@ -18,6 +18,9 @@ struct FolderPlan {
 /// Whether the command has a folder or several inputs, or names a folder as its output.
 bool is_folder_command(const Command& command);
 
+/// For any other command: its input, or the frames that --merge makes one picture of.
+Job single_job(const Command& command);
+
 /// Finds every image and its output, and changes nothing. Throws UsageError if two would get one name, or if
 /// anything would be written over an input.
 FolderPlan plan_folder(const Command& command);

@@ -58,8 +58,12 @@ Inspection::Inspection(const Command& command, const std::vector<io::Plane>& pla
     : planes_(planes),
       shown_(shown),
       maps_(maps),
-      cuts_before_(shown.parts[0].size()),
-      cuts_after_(shown.parts[0].size()),
+      shown_planes_(
+          shown.parts[0].begin(),
+          shown.parts[0].begin() + (shown.options.joint || shown.options.merge ? shown.joining.depth
+                                                                               : std::ssize(shown.parts[0]))),
+      cuts_before_(shown_planes_.size()),
+      cuts_after_(shown_planes_.size()),
       full_scale_(command.options.full_scale) {
   open_picture(edges_, command.save_edges, "the name for --save-edges must end in .png");
   open_picture(comparison_, command.save_comparison, "the name for --save-comparison must end in .png");
@@ -85,10 +89,11 @@ void Inspection::open_noise(const std::filesystem::path& path) {
 void Inspection::open_reference(const Command& command) {
   const io::ImageReader& reference =
       reference_.emplace(command.reference, command.max_pixels, command.opacity);
-  if (reference.planes().size() < planes_.size())
+  const std::size_t scored = command.options.merge ? 1 : planes_.size();
+  if (reference.planes().size() < scored)
     throw io::FileError(reference.name(),
                         "has fewer planes than the input; --reference needs the same stack");
-  for (std::size_t plane = 0; plane < planes_.size(); ++plane) {
+  for (std::size_t plane = 0; plane < scored; ++plane) {
     const io::Plane& clean = reference.planes()[plane];
     const io::Plane& noisy = planes_[plane];
     if (clean.upright_size() != noisy.upright_size() || clean.layout.bands() != noisy.layout.bands()) {
@@ -110,7 +115,7 @@ void Inspection::add(std::size_t plane, const io::Image& before, const Result& r
     mesh_->write(mesh_as_vtu_ ? image_mesh_as_vtu(summary.mesh, before.layout.height)
                               : io::encode_png(io::mesh_picture(after, summary.mesh)));
   }
-  if (comparison_ && std::ranges::count(shown_.parts[0], plane) > 0)
+  if (comparison_ && std::ranges::count(shown_planes_, plane) > 0)
     compare(before, without_missing(plane, before, result.image));
 }
 
@@ -168,7 +173,7 @@ std::optional<Scores> Inspection::finish() {
     if (*file) (*file)->commit();
   }
   if (!reference_) return std::nullopt;
-  const auto planes = static_cast<double>(planes_.size());
+  const auto planes = static_cast<double>(shown_.options.merge ? 1 : planes_.size());
   return Scores{sums_.psnr / planes, sums_.ssim / planes};
 }
 

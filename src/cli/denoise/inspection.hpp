@@ -39,6 +39,7 @@ class Inspection {
   std::optional<io::OutputFile> mesh_;
   bool mesh_as_vtu_ = false;
   std::optional<io::OutputFile> comparison_;
+  imaging::SeriesPart shown_planes_;  // the first plane or volume
   Cuts cuts_before_;
   Cuts cuts_after_;
   std::optional<io::OutputFile> noise_;

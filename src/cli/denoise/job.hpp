@@ -9,11 +9,12 @@ namespace tvdenoise::cli {
 struct FileJob {
   std::filesystem::path input;
   std::filesystem::path output;
-  /// The output exists and stays. The input is read only because other slices of its volume need it.
+  /// The output exists and stays, or --merge writes none. The input is read only because the other files need
+  /// it.
   bool done = false;
 };
 
-/// What is denoised together: one file, or the slices of a volume in their order.
+/// What is denoised together: one file, or slices or frames in their order.
 using Job = std::vector<FileJob>;
 
 inline std::size_t files_to_write(const Job& job) {

@@ -36,6 +36,10 @@ double seconds_of(const Work& work) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
 
+std::size_t volume_count(const imaging::SeriesChannel& channel) {
+  return channel.parts.size() * (channel.options.joint ? channel.parts[0].size() / channel.joining.depth : 1);
+}
+
 class JobRun {
  public:
   JobRun(const Command& command, const Job& job, io::ImageReader& first)
@@ -47,6 +51,9 @@ class JobRun {
         channels_(imaging::plan_series(series_, command.options)),
         maps_(command, store_.planes()),
         inspection_(command, store_.planes(), channels_[0], maps_) {
+    if (command.options.merge && (channels_.size() > 1 || channels_[0].parts.size() > 1))
+      throw Error(
+          "has several channels or depths, but --merge makes one picture; use --joint, or split the file");
     series_.read = [this](std::size_t plane) {
       StackPlane attached;
       file_seconds_ += seconds_of([&] { attached = maps_.attach(plane, read(plane)); });
@@ -120,12 +127,13 @@ class JobRun {
                     store_.planes().size(),
                     job_.size()};
     for (const imaging::SeriesChannel& channel : channels_)
-      outcome.volumes += channel.options.volume ? channel.parts.size() : 0;
+      outcome.volumes += channel.options.volume ? volume_count(channel) : 0;
     outcome.spacing = channels_[0].options.spacing;
     outcome.scores = inspection_.finish();
     outcome.warnings = store_.warnings();
     psf_.check_calibration(store_.planes()[0], outcome.warnings);
-    if (const auto gap = numbering_gap(job_)) outcome.warnings.push_back(*gap);
+    if (const auto gap = command_.options.volume ? numbering_gap(job_) : std::nullopt)
+      outcome.warnings.push_back(*gap);
     if (is_empty_stack(summary))
       outcome.warnings.emplace_back(
           "no sample of any plane is valid, so nothing was changed; check --mask and --no-data");

@@ -33,7 +33,7 @@ std::uint64_t ample_bytes(const Command& command, const PlaneStore& store) {
     const std::uint64_t plane_bytes = layout.pixel_count() * layout.channels * kWorkingBytesPerSample;
     const std::uint64_t strip_bytes =
         working_bytes(layout) * layout.width * std::min(layout.height, kAmpleStripRows);
-    most = std::max(most, command.options.volume
+    most = std::max(most, command.gathers_planes()
                               ? plane_bytes * std::min(store.planes().size(), kAmpleSlabPlanes)
                               : strip_bytes + 2 * store.peak_bytes());
   }
@@ -42,7 +42,7 @@ std::uint64_t ample_bytes(const Command& command, const PlaneStore& store) {
 
 // A plane's codecs take turns with the solver, but a volume's run while the solver holds its slab.
 std::uint64_t bytes_outside_library(const Command& command, const PlaneStore& store) {
-  return kProgramBytes + (command.options.volume ? store.peak_bytes() : 0);
+  return kProgramBytes + (command.gathers_planes() ? store.peak_bytes() : 0);
 }
 
 std::string mebibytes_flag(std::uint64_t bytes) {
@@ -74,7 +74,7 @@ std::string budget_problem(const Command& command, const PlaneStore& store,
                            const MemoryBudgetTooSmall& error) {
   if (error.needed() == 0) return error.what() + std::string(" (see --max-memory)");
   // Among planes that are solved one by one, a later one may need more.
-  const bool is_last_word = command.options.volume || store.planes().size() == 1;
+  const bool is_last_word = command.gathers_planes() || store.planes().size() == 1;
   const std::uint64_t needed =
       std::max<std::uint64_t>(error.needed(), is_last_word ? 0 : ample_bytes(command, store));
   return "denoising it takes more memory than allowed; raise --max-memory to at least " +
@@ -82,7 +82,7 @@ std::string budget_problem(const Command& command, const PlaneStore& store,
 }
 
 bool fits_side_by_side(const Command& command, const io::ImageReader& reader, int files) {
-  if (command.options.volume) return false;
+  if (command.gathers_planes()) return false;
   const auto& budget = command.options.max_memory;
   const std::uint64_t share = budget ? (*budget - kProgramBytes) / files : kDefaultBytesPerFile;
   return std::all_of(reader.planes().begin(), reader.planes().end(), [&](const io::Plane& plane) {

@@ -39,6 +39,11 @@ std::vector<std::string> relative_spacing(const Outcome& outcome) {
 
 // With these flags, the same input gives the same bytes.
 std::string reproducing_flags(const Outcome& outcome, const Command& command) {
+  // Joined planes and sites have no one set of settings; their choice is always the same.
+  const auto is_open = [](const Settings& band) { return !band.alpha; };
+  if (!outcome.summary.joined.empty() ||
+      (command.options.mosaic && std::ranges::any_of(outcome.summary.settings, is_open)))
+    return join(command.given_flags, " ");
   std::vector<std::string> flags = settings_flags(outcome.summary.settings);
   flags.insert(flags.begin(), "--" + api::word_for(command.options.mesh));
   if (outcome.summary.noise != NoiseKind::gaussian)
@@ -55,6 +60,9 @@ std::string summary_line(const Outcome& outcome, const Command& command) {
   if (outcome.volumes > 0)
     facts.back() +=
         " in " + counted(outcome.volumes, "volume") + " with spacing " + join(relative_spacing(outcome), ":");
+  if (!summary.joined.empty())
+    facts.push_back(summary.joined + " joined " +
+                    (summary.rank > 0 ? "at rank " + std::to_string(summary.rank) : "along their motion"));
   facts.insert(facts.end(),
                {std::to_string(summary.triangles) + (outcome.volumes > 0 ? " tetrahedra" : " triangles"),
                 counted(summary.iterations, "iteration"), duration_text(summary.seconds)});
@@ -93,6 +101,10 @@ std::string report_line(const Outcome& outcome, const Command& command) {
   if (outcome.volumes > 0) {
     report.add("volumes", std::to_string(outcome.volumes));
     report.add("spacing", io::json_array(relative_spacing(outcome)));
+  }
+  if (!summary.joined.empty()) {
+    report.add("joined", io::json_string(summary.joined));
+    report.add("rank", std::to_string(summary.rank));
   }
   report.add("mesh", io::json_string(api::word_for(command.options.mesh)));
   report.add("noise", io::json_string(api::word_for(summary.noise)));

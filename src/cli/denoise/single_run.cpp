@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include "cli/denoise/folder_plan.hpp"
 #include "cli/denoise/job_run.hpp"
 #include "cli/denoise/plane_store.hpp"
 #include "cli/options/exit_code.hpp"
@@ -11,8 +12,8 @@
 namespace tvdenoise::cli {
 namespace {
 
-void refuse_clashing_paths(const Command& command) {
-  const SideFile input{"the input", command.inputs[0], false};
+void refuse_clashing_paths(const Command& command, const FileJob& file) {
+  const SideFile input{"the input", file.input, false};
   const SideFile output{"the output", command.output, true};
   if (!command.overwrite && same_place(input, output)) {
     throw UsageError("the output and the input are the same file, " +
@@ -46,21 +47,21 @@ void check_output_name(const Command& command) {
 }  // namespace
 
 int run_single_file(const Command& command) {
-  const FileJob job{command.inputs[0], command.output};
+  const Job job = single_job(command);
   if (command.shard)
     throw UsageError("--shard splits a folder; give a folder as the input and as the output");
-  if (io::is_standard_stream(job.input) && isatty(STDIN_FILENO) != 0) {
+  if (io::is_standard_stream(job[0].input) && isatty(STDIN_FILENO) != 0) {
     throw UsageError("will not read an image from a terminal; pipe one in, or name a file");
   }
-  refuse_clashing_paths(command);
+  for (const FileJob& file : job) refuse_clashing_paths(command, file);
   check_output_name(command);
 
   Console console(command.verbosity);
-  const auto reader = open_input(command, job.input);
+  const auto reader = open_input(command, job[0].input);
   std::optional<io::OutputFile> report;
   if (!command.report.empty()) report.emplace(command.report);
   const Outcome outcome =
-      run_job(command, {job}, *reader, console, [&](double fraction) { console.progress(fraction); });
+      run_job(command, job, *reader, console, [&](double fraction) { console.progress(fraction); });
   if (report) {
     report->write(report_line(outcome, command));
     report->commit();

@@ -43,15 +43,20 @@ std::vector<long double> slice_numbers(const Job& slices) {
 }
 
 // A file that cannot be read stays among the slices, so that its volume fails and does not close over it.
-bool is_stack(const std::filesystem::path& path, std::uint64_t max_pixels) {
+bool is_stack(const std::filesystem::path& path, const Command& command) {
+  // A page with more bands than colour and near infrared is a spectral cube, and not a frame.
+  constexpr int kMostBandsOfFrame = 4;
   try {
-    return io::ImageReader(path, max_pixels).planes().size() > 1;
+    const io::ImageReader reader(path, command.max_pixels);
+    const bool joins_bands = command.options.joint && !command.options.volume;
+    return reader.planes().size() > 1 ||
+           (joins_bands && reader.planes()[0].layout.bands() > kMostBandsOfFrame);
   } catch (const io::FileError&) {
     return false;
   }
 }
 
-void sort_slices(Job& slices) {
+void sort_slices(Job& slices, const std::string& flag) {
   const std::vector<long double> numbers = slice_numbers(slices);
   std::map<long double, FileJob> sorted;
   for (std::size_t i = 0; i < slices.size(); ++i) {
@@ -59,27 +64,35 @@ void sort_slices(Job& slices) {
     if (is_new) continue;
     throw UsageError("cannot tell one order of slices from names like " + twin->second.input.string() + ", " +
                      slices[i].input.filename().string() + " and " + slices.back().input.filename().string() +
-                     "; name the slices of one volume, as in: tvdenoise scan/*_c1.tif clean/ --volume");
+                     "; name those of one stack, as in: tvdenoise scan/*_c1.tif clean/ " + flag);
   }
   std::ranges::transform(sorted, slices.begin(), [](const auto& entry) { return entry.second; });
 }
 
 }  // namespace
 
-std::vector<Job> group_slices(const std::vector<FileJob>& files, std::uint64_t max_pixels) {
+std::vector<Job> group_slices(const std::vector<FileJob>& files, const Command& command) {
   std::vector<Job> jobs;
   std::map<std::pair<std::filesystem::path, std::string>, std::size_t> job_of_pattern;
   for (const FileJob& file : files) {
     stop_if_interrupted();
     std::size_t job = jobs.size();
-    if (!is_stack(file.input, max_pixels))
+    if (!is_stack(file.input, command))
       job = job_of_pattern.try_emplace({file.output.parent_path(), NumberedName(file).pattern}, job)
                 .first->second;
     if (job == jobs.size()) jobs.emplace_back();
     jobs[job].push_back(file);
   }
-  for (Job& job : jobs) sort_slices(job);
+  for (Job& job : jobs) sort_slices(job, command.gathering_flag());
   return jobs;
+}
+
+void sort_by_name(Job& files) {
+  std::ranges::sort(files, {}, [](const FileJob& file) {
+    NumberedName name(file);
+    for (long double& number : name.numbers) number = std::abs(number);
+    return std::tuple(name.pattern, name.numbers, file.input);
+  });
 }
 
 std::optional<std::string> numbering_gap(const Job& slices) {

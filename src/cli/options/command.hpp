@@ -66,6 +66,12 @@ struct Command {
   std::filesystem::path save_comparison;
   /// All files other than the inputs and the output.
   std::vector<SideFile> side_files;
+
+  /// The flag that has several planes solved together, or nothing.
+  [[nodiscard]] const char* gathering_flag() const {
+    return options.volume ? "--volume" : options.merge ? "--merge" : options.joint ? "--joint" : nullptr;
+  }
+  [[nodiscard]] bool gathers_planes() const { return gathering_flag() != nullptr; }
 };
 
 /// Checks all that can be checked without a look at the files. Throws UsageError or InvalidOption.

@@ -25,6 +25,44 @@ std::vector<SeriesPart> split_into_parts(SeriesPart planes, const std::vector<Pl
   return parts;
 }
 
+/// Joins the frames of each channel; without time, the channels; and without those, the planes.
+std::vector<SeriesChannel> joined(const std::vector<SeriesChannel>& channels,
+                                  const std::vector<PlanePlace>& places) {
+  std::vector<SeriesChannel> all;
+  std::map<int, std::size_t> joined_scenes;
+  for (const SeriesChannel& channel : channels) {
+    const Options& options = channel.options;
+    const auto place_of = [&](const SeriesPart& part) { return places[part[0]]; };
+    const int scene = place_of(channel.parts[0]).scene;
+    const auto in_scene = [&](const SeriesChannel& other) { return place_of(other.parts[0]).scene == scene; };
+    const auto has_time = [&](const SeriesChannel& other) {
+      return place_of(other.parts[0]).time != place_of(other.parts.back()).time;
+    };
+    const bool frames = std::ranges::any_of(
+        channels, [&](const SeriesChannel& other) { return in_scene(other) && has_time(other); });
+    const bool across = !frames && !options.merge && std::ranges::count_if(channels, in_scene) > 1;
+
+    const std::size_t index =
+        across ? joined_scenes.try_emplace(scene, all.size()).first->second : all.size();
+    const char* members = across ? "channels" : options.volume ? "volumes" : frames ? "frames" : "planes";
+    if (index == all.size())
+      all.push_back({options, {}, {members, static_cast<int>(channel.parts[0].size())}});
+    SeriesChannel& target = all[index];
+    std::map<int, std::size_t> part_at_depth;
+    for (std::size_t p = 0; p < target.parts.size(); ++p)
+      part_at_depth[options.volume ? 0 : place_of(target.parts[p]).z] = p;
+    for (const SeriesPart& part : channel.parts) {
+      if (std::ssize(part) != target.joining.depth)
+        throw InvalidOption("joint", "needs volumes with the same number of planes");
+      const int z = options.volume || !(frames || across) ? 0 : place_of(part).z;
+      const std::size_t p = part_at_depth.try_emplace(z, target.parts.size()).first->second;
+      if (p == target.parts.size()) target.parts.emplace_back();
+      target.parts[p].insert(target.parts[p].end(), part.begin(), part.end());
+    }
+  }
+  return all;
+}
+
 /// The means of a grid of blocks, in which little noise is left.
 cv::Mat block_means(const cv::Mat& plane) {
   constexpr int kBlocks = 8;
@@ -58,7 +96,7 @@ std::vector<SeriesChannel> plan_series(const Series& series, const Options& opti
     if (series.adjust) series.adjust(first, own);
     channels.push_back({own, split_into_parts(planes, series.places, own.volume)});
   }
-  return channels;
+  return options.joint || options.merge ? joined(channels, series.places) : channels;
 }
 
 int channels_in_turn(const Stack& stack) {

@@ -6,13 +6,22 @@
 
 namespace tvdenoise::imaging {
 
-/// The planes that one call solves: a single one, or those of a volume along its third axis.
+/// The planes that one call solves: a single one, those of a volume along its third axis, or several of
+/// either that are joined.
 using SeriesPart = std::vector<std::size_t>;
 
-/// A channel of one scene. Its parts share their settings, so that the result does not flicker.
+/// What a joined part is made of.
+struct Joining {
+  std::string members = "bands";  ///< In words, such as "frames".
+  int depth = 1;                  ///< The planes of each.
+};
+
+/// A channel of one scene, or all of them if they are joined. Its parts share their settings, so that the
+/// result does not flicker.
 struct SeriesChannel {
   Options options;
   std::vector<SeriesPart> parts;  ///< In the order of time, then depth.
+  Joining joining{};
 };
 
 /// Decides from the axes alone what is solved together. The channels come in the order of their first planes.
