@@ -6,6 +6,7 @@
 #include "cli/denoise/slice_groups.hpp"
 #include "cli/options/exit_code.hpp"
 #include "cli/options/flags.hpp"
+#include "cli/options/option_values.hpp"
 #include "cli/options/paths.hpp"
 #include "io/files/output_file.hpp"
 
@@ -26,12 +27,24 @@ bool is_image(const fs::directory_entry& entry) {
          io::looks_like_image(entry.path());
 }
 
+bool is_zarr_store(const fs::path& folder) {
+  std::error_code ignored;
+  return std::ranges::any_of(std::array{".zgroup", ".zarray", "zarr.json"},
+                             [&](const char* name) { return fs::exists(folder / name, ignored); });
+}
+
 class FolderWalk {
  public:
   FolderWalk(const Command& command, FolderPlan& plan, std::vector<FileJob>& files)
       : command_(command), plan_(plan), files_(files), output_(resolved(command.output)) {}
 
   void visit(const fs::path& folder, const fs::path& target) {
+    if (is_zarr_store(folder)) {
+      plan_.errors.push_back(folder.string() +
+                             ": is a Zarr store, which the program does not read; in Python, call "
+                             "tvdenoise.denoise_ome_zarr(source, target)");
+      return;
+    }
     trail_.push_back(resolved(folder));
     for (const fs::directory_entry& entry : sorted_entries(folder)) {
       const fs::path name = entry.path().filename();
@@ -216,6 +229,11 @@ FolderPlan plan_folder(const Command& command) {
     } else {
       files.push_back(job_for(command, input, command.output / input.filename()));
     }
+  }
+  if (files.empty()) {
+    throw std::runtime_error(plan.errors.empty() ? command.inputs[0].string() + ": holds no " +
+                                                       io::supported_formats() + " image"
+                                                 : join(plan.errors, "; "));
   }
   refuse_collisions(command, files);
   std::vector<Job> all;

@@ -96,9 +96,6 @@ class FolderRun {
       console_.error(join(tally, ", "));
       return kExitFailed;
     }
-    if (plan_.jobs.empty() && plan_.already_done == 0 && !command_.shard) {
-      console_.warning("found no " + io::supported_formats() + " image in " + command_.inputs[0].string());
-    }
     console_.summary(join(tally, ", "));
     return kExitDone;
   }

@@ -157,5 +157,22 @@ TEST_CASE_FIXTURE(ProgramFixture, "an interrupted run in place warns against run
   CHECK(contains(err, "smooth the finished ones twice"));
 }
 
+TEST_CASE_FIXTURE(AlbumFixture,
+                  "a folder with nothing readable is an error, and a Zarr store names the Python call") {
+  put_bytes(scratch / "notes/a.txt", "text");
+  put_bytes(scratch / "cells.zarr/.zgroup", "{}");
+  put_bytes(scratch / "cells.zarr/0/0.0", "BM is how this chunk happens to start");
+  for (const auto& [folder, words] :
+       {std::pair("notes", "notes: holds no PNG"), {"cells.zarr", "denoise_ome_zarr"}}) {
+    CHECK(run(std::string(folder) + " out") == 1);
+    CHECK_MESSAGE(contains(err, words), err);
+    CHECK_FALSE(exists("out"));
+  }
+  put_bytes(scratch / "in/more.zarr/zarr.json", "{}");
+  CHECK(run("in out --alpha 10") == 1);
+  CHECK(contains(err, "more.zarr: is a Zarr store"));
+  CHECK(files_in("out") == album);
+}
+
 }  // namespace
 }  // namespace tvdenoise::test
