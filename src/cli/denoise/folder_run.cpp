@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <numeric>
 #include <system_error>
 #include <thread>
 
@@ -46,38 +47,21 @@ class FolderRun {
     fractions_.resize(plan.jobs.size());
   }
 
-  // Small files run side by side, which spares them the threads' meetings and overlaps their decoding. Large
-  // ones follow one at a time, on all threads.
+  // Files run side by side, which spares them the threads' meetings, and has one read or written while
+  // another is solved: small ones one to a thread, larger ones in pairs. The rest follow one at a time, on
+  // all threads.
   void run() {
     const int threads =
         command_.options.threads > 0 ? command_.options.threads : runtime::default_thread_count();
-    const auto workers = static_cast<int>(std::min<std::size_t>(threads, plan_.jobs.size()));
-    Command shared = command_;
-    shared.options.threads = threads / std::max(workers, 1);
-    std::atomic<std::size_t> next = 0;
-    std::vector<char> postponed(plan_.jobs.size());
-    const auto work = [&] {
-      for (std::size_t job = next++; job < plan_.jobs.size() && !interrupted(); job = next++) {
-        postponed[job] = attempt(job, shared, workers) ? 0 : 1;
-      }
-    };
-    {
-      std::vector<std::jthread> others;
-      try {
-        for (int i = 1; i < workers; ++i) {
-          others.emplace_back([&] {
-            runtime::use_all_places();
-            work();
-          });
-        }
-      } catch (const std::system_error&) {
-        // The workers that did start share the files.
-      }
-      work();
-    }
-    for (std::size_t job = 0; job < plan_.jobs.size() && !interrupted(); ++job) {
-      if (postponed[job] != 0) attempt(job, command_, 1);
-    }
+    std::vector<std::size_t> jobs(plan_.jobs.size());
+    std::iota(jobs.begin(), jobs.end(), 0);
+    jobs = run_side_by_side(jobs, threads, threads, fits_side_by_side);
+    // One without a partner would leave half the threads idle.
+    const auto odd = jobs.end() - std::ssize(jobs) % 2;
+    std::vector<std::size_t> rest =
+        run_side_by_side({jobs.begin(), odd}, std::min(2, threads), threads, fits_in_pairs);
+    rest.insert(rest.end(), odd, jobs.end());
+    run_side_by_side(rest, 1, threads, fits_side_by_side);
   }
 
   int finish(double seconds) {
@@ -101,6 +85,39 @@ class FolderRun {
   }
 
  private:
+  using SizeTest = bool (*)(const Command&, const io::ImageReader&, int files);
+
+  // Returns the jobs that were too large.
+  std::vector<std::size_t> run_side_by_side(const std::vector<std::size_t>& jobs, int most, int threads,
+                                            SizeTest fits) {
+    const auto workers = static_cast<int>(std::min<std::size_t>(most, jobs.size()));
+    Command shared = command_;
+    shared.options.threads = threads / std::max(workers, 1);
+    std::atomic<std::size_t> next = 0;
+    std::vector<char> postponed(plan_.jobs.size());
+    const auto work = [&] {
+      for (std::size_t i = next++; i < jobs.size() && !interrupted(); i = next++)
+        postponed[jobs[i]] = attempt(jobs[i], shared, workers, fits) ? 0 : 1;
+    };
+    {
+      std::vector<std::jthread> others;
+      try {
+        for (int i = 1; i < workers; ++i) {
+          others.emplace_back([&] {
+            runtime::use_all_places();
+            work();
+          });
+        }
+      } catch (const std::system_error&) {
+        // The workers that did start share the files.
+      }
+      work();
+    }
+    std::vector<std::size_t> left = jobs;
+    std::erase_if(left, [&](std::size_t job) { return postponed[job] == 0; });
+    return left;
+  }
+
   [[nodiscard]] std::string resume_advice(std::size_t left) const {
     const std::string others = "the other " + std::to_string(left);
     if (!command_.overwrite || denoised_ == 0) return "run the same command again for " + others;
@@ -113,11 +130,11 @@ class FolderRun {
   }
 
   // Returns false if the file is too large to be one of `files_at_once`.
-  bool attempt(std::size_t index, const Command& command, int files_at_once) {
+  bool attempt(std::size_t index, const Command& command, int files_at_once, SizeTest fits) {
     const Job& job = plan_.jobs[index];
     try {
       const auto reader = open_input(command, job[0].input);
-      if (files_at_once > 1 && !fits_side_by_side(command, *reader, files_at_once)) return false;
+      if (files_at_once > 1 && !fits(command, *reader, files_at_once)) return false;
       create_folders(job[0].output.parent_path());
       const Outcome outcome =
           run_job(command, job, *reader, console_, [&](double fraction) { advance(index, fraction); });

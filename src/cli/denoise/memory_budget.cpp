@@ -90,4 +90,11 @@ bool fits_side_by_side(const Command& command, const io::ImageReader& reader, in
   });
 }
 
+bool fits_in_pairs(const Command& command, const io::ImageReader& reader, int files) {
+  if (command.gathers_planes() || command.options.max_memory) return false;
+  return std::ranges::all_of(reader.planes(), [&](const io::Plane& plane) {
+    return files * plane.layout.bytes_in_memory() <= kDefaultBytesPerFile;
+  });
+}
+
 }  // namespace tvdenoise::cli

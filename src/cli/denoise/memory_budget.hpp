@@ -26,4 +26,7 @@ std::string budget_problem(const Command& command, const PlaneStore& store,
 /// Whether `files` like this one may be denoised at once.
 bool fits_side_by_side(const Command& command, const io::ImageReader& reader, int files);
 
+/// The same for a few larger ones, which the solver takes in strips. Never under a budget.
+bool fits_in_pairs(const Command& command, const io::ImageReader& reader, int files);
+
 }  // namespace tvdenoise::cli

@@ -174,5 +174,13 @@ TEST_CASE_FIXTURE(AlbumFixture,
   CHECK(files_in("out") == album);
 }
 
+TEST_CASE_FIXTURE(ProgramFixture, "larger files, which run in pairs and then alone, are each done once") {
+  for (int i = 0; i < 3; ++i)
+    put_tiff(scratch / "in" / (std::to_string(i) + ".tif"), {cv::Mat(1500, 1500, CV_8U, cv::Scalar(i))});
+  REQUIRE_MESSAGE(run("in out --threads 2 --report report.jsonl") == 0, err);
+  CHECK(std::ranges::count(bytes("report.jsonl"), '\n') == 3);
+  for (int i = 0; i < 3; ++i) CHECK(cv::mean(pixels("out/" + std::to_string(i) + ".tif"))[0] == i);
+}
+
 }  // namespace
 }  // namespace tvdenoise::test
