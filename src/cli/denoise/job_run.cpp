@@ -12,7 +12,6 @@
 #include "cli/denoise/inspection.hpp"
 #include "cli/denoise/memory_budget.hpp"
 #include "cli/denoise/plane_maps.hpp"
-#include "cli/denoise/slice_groups.hpp"
 #include "cli/options/interrupt.hpp"
 #include "cli/options/settings_flags.hpp"
 #include "io/reports/markup.hpp"
@@ -129,18 +128,18 @@ class JobRun {
     for (const imaging::SeriesChannel& channel : channels_)
       outcome.volumes += channel.options.volume ? volume_count(channel) : 0;
     outcome.spacing = channels_[0].options.spacing;
-    outcome.scores = inspection_.finish();
-    outcome.warnings = store_.warnings();
-    psf_.check_calibration(store_.planes()[0], outcome.warnings);
-    if (const auto gap = command_.options.volume ? numbering_gap(job_) : std::nullopt)
-      outcome.warnings.push_back(*gap);
-    if (is_empty_stack(summary))
-      outcome.warnings.emplace_back(
-          "no sample of any plane is valid, so nothing was changed; check --mask and --no-data");
     outcome.colour_taken_apart = channels_.size() == 1 &&
                                  channels_[0].options.channels != ChannelKind::independent &&
                                  layout.bands() == 3 && summary.settings.size() == 3;
+    const bool is_empty = is_empty_stack(summary);
     outcome.summary = std::move(summary);
+    store_.commit(reproducing_flags(outcome, command_));
+    outcome.scores = inspection_.finish();
+    outcome.warnings = store_.warnings();
+    psf_.check_calibration(store_.planes()[0], outcome.warnings);
+    if (is_empty)
+      outcome.warnings.emplace_back(
+          "no sample of any plane is valid, so nothing was changed; check --mask and --no-data");
     add_result_warnings(outcome, command_, layout);
     return outcome;
   }

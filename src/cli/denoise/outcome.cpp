@@ -37,22 +37,6 @@ std::vector<std::string> relative_spacing(const Outcome& outcome) {
   return sides;
 }
 
-// With these flags, the same input gives the same bytes.
-std::string reproducing_flags(const Outcome& outcome, const Command& command) {
-  // Joined planes and sites have no one set of settings; their choice is always the same.
-  const auto is_open = [](const Settings& band) { return !band.alpha; };
-  if (!outcome.summary.joined.empty() ||
-      (command.options.mosaic && std::ranges::any_of(outcome.summary.settings, is_open)))
-    return join(command.given_flags, " ");
-  std::vector<std::string> flags = settings_flags(outcome.summary.settings);
-  flags.insert(flags.begin(), "--" + api::word_for(command.options.mesh));
-  if (outcome.summary.noise != NoiseKind::gaussian)
-    flags.insert(flags.end(), {"--noise", api::word_for(outcome.summary.noise)});
-  if (outcome.colour_taken_apart) flags.emplace_back("--channels independent");
-  flags.insert(flags.end(), command.shaping_flags.begin(), command.shaping_flags.end());
-  return join(flags, " ");
-}
-
 std::string summary_line(const Outcome& outcome, const Command& command) {
   const Summary& summary = outcome.summary;
   std::vector<std::string> facts{size_text(outcome.size)};
@@ -88,6 +72,21 @@ void add_result_warnings(Outcome& outcome, const Command& command, const io::Lay
                                     ? ", or give the data's white with --full-scale (4095 for 12 bits)"
                                     : ""));
   }
+}
+
+std::string reproducing_flags(const Outcome& outcome, const Command& command) {
+  // Joined planes and sites have no one set of settings; their choice is always the same.
+  const auto is_open = [](const Settings& band) { return !band.alpha; };
+  if (!outcome.summary.joined.empty() ||
+      (command.options.mosaic && std::ranges::any_of(outcome.summary.settings, is_open)))
+    return join(command.given_flags, " ");
+  std::vector<std::string> flags = settings_flags(outcome.summary.settings);
+  flags.insert(flags.begin(), "--" + api::word_for(command.options.mesh));
+  if (outcome.summary.noise != NoiseKind::gaussian)
+    flags.insert(flags.end(), {"--noise", api::word_for(outcome.summary.noise)});
+  if (outcome.colour_taken_apart) flags.emplace_back("--channels independent");
+  flags.insert(flags.end(), command.shaping_flags.begin(), command.shaping_flags.end());
+  return join(flags, " ");
 }
 
 std::string report_line(const Outcome& outcome, const Command& command) {

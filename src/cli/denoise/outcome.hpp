@@ -37,6 +37,9 @@ struct Outcome {
 /// Adds what the summary says is doubtful, with the flags that help.
 void add_result_warnings(Outcome& outcome, const Command& command, const io::Layout& layout);
 
+/// With these flags, the same input gives the same samples.
+std::string reproducing_flags(const Outcome& outcome, const Command& command);
+
 /// One line of JSON, with its newline.
 std::string report_line(const Outcome& outcome, const Command& command);
 

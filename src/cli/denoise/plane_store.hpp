@@ -25,17 +25,20 @@ class PlaneStore {
   [[nodiscard]] std::filesystem::path name_of(std::size_t plane) const;
   /// The most memory that reading or writing one plane takes.
   [[nodiscard]] std::uint64_t peak_bytes() const { return peak_bytes_; }
-  /// Complete after the last write().
+  /// Complete after commit().
   [[nodiscard]] const io::Warnings& warnings() const { return warnings_; }
 
   io::Image read(std::size_t plane);
-  /// In any order within a file, but file after file. Each output appears with its last plane.
+  /// In any order. A slice's file appears at once, with the flags as they were given.
   void write(std::size_t plane, io::Image image);
+  /// Any other output appears now, and records these flags.
+  void commit(const std::string& flags);
 
  private:
   /// A job is one file with any number of planes, or files with one each.
   [[nodiscard]] std::size_t file_of(std::size_t plane) const { return job_.size() > 1 ? plane : 0; }
   io::ImageReader& reader_of(std::size_t file);
+  [[nodiscard]] std::optional<io::SampleMap> map_to_common_units(std::size_t plane) const;
   void open_writer(std::size_t file);
   void add_plane(std::size_t file, std::size_t plane);
 
@@ -43,6 +46,7 @@ class PlaneStore {
   const Job& job_;
   std::vector<io::Plane> planes_;
   std::uint64_t peak_bytes_ = 0;
+  bool has_mixed_units_ = false;
   io::Warnings warnings_;
 
   io::ImageReader& first_reader_;
@@ -50,7 +54,6 @@ class PlaneStore {
   std::unique_ptr<io::ImageReader> other_reader_;
   std::size_t other_file_ = 0;
   std::unique_ptr<io::ImageWriter> writer_;
-  std::size_t planes_written_ = 0;
 };
 
 }  // namespace tvdenoise::cli

@@ -80,7 +80,8 @@ void PsfFile::check_calibration(const io::Plane& input, io::Warnings& warnings) 
   const auto differ = [](double a, double b) { return std::abs(a / b - 1) > kCalibrationTolerance; };
   const bool other_shape = !kernels_.empty() && kernels_[0].size() > 1 && first_.spacing && input.spacing &&
                            !std::ranges::equal(*first_.spacing, *input.spacing, std::not_fn(differ));
-  if (other_shape) {
+  if (other_shape ||
+      (first_.pixel_size && input.pixel_size && differ(*first_.pixel_size, *input.pixel_size))) {
     warnings.push_back("its calibration differs from that of " + name_.string() +
                        ", which was used sample for sample; resample the --psf to the image's spacing");
   }

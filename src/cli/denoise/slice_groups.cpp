@@ -13,6 +13,9 @@
 namespace tvdenoise::cli {
 namespace {
 
+// No pattern of a name starts so, as those are in lower case.
+constexpr const char* kSeriesKey = "SERIES ";
+
 // "scan2_z-010.tif" has the pattern "scan/_z/.tif" and the numbers 2 and -10.
 struct NumberedName {
   std::string pattern;
@@ -42,18 +45,21 @@ std::vector<long double> slice_numbers(const Job& slices) {
   return numbers;
 }
 
-// A file that cannot be read stays among the slices, so that its volume fails and does not close over it.
-bool is_stack(const std::filesystem::path& path, const Command& command) {
+// What the slices of one stack have in common, or nothing for a file that is a stack itself. One that cannot
+// be read stays among its namesakes, so that their volume fails and does not close over it.
+std::optional<std::string> stack_key(const FileJob& file, const Command& command) {
   // A page with more bands than colour and near infrared is a spectral cube, and not a frame.
   constexpr int kMostBandsOfFrame = 4;
   try {
-    const io::ImageReader reader(path, command.max_pixels);
+    const std::vector<io::Plane> planes = io::ImageReader(file.input, command.max_pixels).planes();
     const bool joins_bands = command.options.joint && !command.options.volume;
-    return reader.planes().size() > 1 ||
-           (joins_bands && reader.planes()[0].layout.bands() > kMostBandsOfFrame);
+    if (planes.size() > 1 || (joins_bands && planes[0].layout.bands() > kMostBandsOfFrame))
+      return std::nullopt;
+    if (const auto& slice = planes[0].slice) return kSeriesKey + slice->series;
   } catch (const io::FileError&) {
-    return false;
+    // Its job will say why.
   }
+  return NumberedName(file).pattern;
 }
 
 void sort_slices(Job& slices, const std::string& flag) {
@@ -69,21 +75,76 @@ void sort_slices(Job& slices, const std::string& flag) {
   std::ranges::transform(sorted, slices.begin(), [](const auto& entry) { return entry.second; });
 }
 
+std::vector<long double> steps_between(const std::vector<long double>& places) {
+  std::vector<long double> steps;
+  for (std::size_t i = 1; i < places.size(); ++i) steps.push_back(places[i] - places[i - 1]);
+  return steps;
+}
+
+std::optional<std::string> uneven_step(const std::string& what, const Job& slices,
+                                       const std::vector<long double>& steps) {
+  constexpr double kRounding = 1.02;  // of a scanner's positions
+  const auto widest = std::ranges::max_element(steps);
+  if (steps.empty() || *widest <= kRounding * std::ranges::min(steps)) return std::nullopt;
+  const std::size_t at = widest - steps.begin();
+  return "the " + what + " jump from " + slices[at].input.filename().string() + " to " +
+         slices[at + 1].input.filename().string() + ", but these slices were taken for neighbours";
+}
+
+// The k-th slice at each position, by instance number, belongs to the k-th time point.
+std::optional<std::string> place_by_position(const Job& files, std::vector<io::Plane>& planes) {
+  constexpr double kSamePlace = 1e-3;  // millimetres
+  const auto slice = [&](std::size_t i) { return planes[i].slice.value_or(io::SlicePlace()); };
+  std::map<long double, std::multimap<int, std::size_t>> at_position;
+  for (std::size_t i = 0; i < planes.size(); ++i) {
+    const double position = slice(i).position;
+    const auto near = at_position.lower_bound(position - kSamePlace);
+    const bool is_known = near != at_position.end() && near->first <= position + kSamePlace;
+    at_position[is_known ? near->first : position].emplace(slice(i).instance, i);
+  }
+  std::vector<long double> positions;
+  Job first_time;
+  for (const auto& [position, repeats] : at_position) {
+    int time = 0;
+    for (const auto& [instance, i] : repeats) {
+      planes[i].channel = 0;
+      planes[i].z = static_cast<int>(positions.size());
+      planes[i].time = time++;
+    }
+    positions.push_back(position);
+    first_time.push_back(files[repeats.begin()->second]);
+  }
+  const std::vector<long double> steps = steps_between(positions);
+  if (steps.empty()) return std::nullopt;
+  std::vector<long double> sorted = steps;
+  std::ranges::sort(sorted);
+  const auto spacing = io::relative_spacing(
+      {static_cast<double>(sorted[sorted.size() / 2]), slice(0).row_spacing, slice(0).column_spacing});
+  for (io::Plane& plane : planes) plane.spacing = spacing;
+  const auto has_all_times = [&](const auto& entry) {
+    return entry.second.size() * positions.size() == planes.size();
+  };
+  if (!std::ranges::all_of(at_position, has_all_times))
+    return "some positions have more slices than others, so some time points lack slices";
+  return uneven_step("positions", first_time, steps);
+}
+
 }  // namespace
 
 std::vector<Job> group_slices(const std::vector<FileJob>& files, const Command& command) {
   std::vector<Job> jobs;
-  std::map<std::pair<std::filesystem::path, std::string>, std::size_t> job_of_pattern;
+  std::map<std::pair<std::filesystem::path, std::string>, std::size_t> job_of_key;
   for (const FileJob& file : files) {
     stop_if_interrupted();
     std::size_t job = jobs.size();
-    if (!is_stack(file.input, command))
-      job = job_of_pattern.try_emplace({file.output.parent_path(), NumberedName(file).pattern}, job)
-                .first->second;
+    if (const auto key = stack_key(file, command))
+      job = job_of_key.try_emplace({file.output.parent_path(), *key}, job).first->second;
     if (job == jobs.size()) jobs.emplace_back();
     jobs[job].push_back(file);
   }
-  for (Job& job : jobs) sort_slices(job, command.gathering_flag());
+  for (const auto& [key, job] : job_of_key) {
+    if (!key.second.starts_with(kSeriesKey)) sort_slices(jobs[job], command.gathering_flag());
+  }
   return jobs;
 }
 
@@ -95,15 +156,19 @@ void sort_by_name(Job& files) {
   });
 }
 
-std::optional<std::string> numbering_gap(const Job& slices) {
-  const std::vector<long double> numbers = slice_numbers(slices);
-  std::vector<long double> steps;
-  for (std::size_t i = 1; i < numbers.size(); ++i) steps.push_back(numbers[i] - numbers[i - 1]);
-  const auto widest = std::max_element(steps.begin(), steps.end());
-  if (steps.empty() || *widest == *std::min_element(steps.begin(), steps.end())) return std::nullopt;
-  const std::size_t at = widest - steps.begin();
-  return "the numbers jump from " + slices[at].input.filename().string() + " to " +
-         slices[at + 1].input.filename().string() + ", but these slices were taken for neighbours";
+std::optional<std::string> place_slices(const Job& files, std::vector<io::Plane>& planes) {
+  if (std::ranges::all_of(planes, [](const io::Plane& plane) { return plane.slice.has_value(); }))
+    return place_by_position(files, planes);
+  for (std::size_t i = 0; i < planes.size(); ++i) {
+    planes[i].channel = planes[i].time = 0;
+    planes[i].z = static_cast<int>(i);
+  }
+  // Frames that are to be merged need not have like names.
+  const auto like_first = [&](const FileJob& file) {
+    return NumberedName(file).pattern == NumberedName(files[0]).pattern;
+  };
+  if (!std::ranges::all_of(files, like_first)) return std::nullopt;
+  return uneven_step("numbers", files, steps_between(slice_numbers(files)));
 }
 
 }  // namespace tvdenoise::cli

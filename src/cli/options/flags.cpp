@@ -116,7 +116,8 @@ std::vector<Flag> program_flags() {
       mesh_flag(MeshKind::graded, "Refined towards the detected edges"),
       mesh_flag(MeshKind::adaptive, "Edges first, then refined by an error estimator"),
 
-      {"format", {Topic::files, "png|jpg|tif|webp|bmp|pnm", "Format for standard output or a folder"}, read_format,
+      {"format", {Topic::files, "png|jpg|tif|webp|bmp|pnm|nii|fits|mrc|dcm",
+                  "Format for standard output or a folder"}, read_format,
        "by the output's extension, else the input's"},
       {"quality", {Topic::files, "Q", "JPEG and WebP quality from 1 to 100; WebP at 100 is lossless"},
        [](Command& c, Text text) { c.quality = parse_whole("quality", text, 1, 100); },
