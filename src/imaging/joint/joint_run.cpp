@@ -1,6 +1,7 @@
 #include "imaging/joint/joint_run.hpp"
 
 #include <cmath>
+#include <string>
 
 #include "imaging/joint/plan.hpp"
 #include "imaging/joint/window.hpp"
@@ -11,6 +12,7 @@ namespace {
 /// Beyond this, little is gained, and rare events are harder to find. A stack of up to twice as many, such as
 /// a spectral cube, stays whole.
 constexpr int kUsualJointWindow = 128;
+constexpr int kShortJointWindow = 32;
 constexpr int kShortestJointWindow = 4;
 
 /// From the earlier window's result at the start of an overlap to the later one's at its end.
@@ -38,6 +40,12 @@ JointOutcome denoise_jointly(const Stack& source, int depth, const joint::PlaneS
   };
 
   JointOutcome outcome = start_outcome(stack, plan);
+  if (most < std::min(count, kShortJointWindow)) {
+    outcome.summary.advice.push_back(
+        {"only " + std::to_string(most) + " of the " + std::to_string(count) +
+             " fit in memory together, and more at a time would come out cleaner",
+         "max_memory"});
+  }
   HeldMembers held;
   std::vector<std::vector<Planes>>
       waiting;  // the last window's results in the overlap, by member and problem

@@ -53,6 +53,7 @@ PicturePrior::PicturePrior(const Options& options, const Settings& given, double
   options_.noise_profile = {};
   options_.noise = NoiseKind::automatic;
   options_.channels = ChannelKind::rgb;
+  options_.keep_colour = true;
   options_.mesh = options.mesh;
   options_.strength = options.strength;
   options_.texture = options.texture;
