@@ -22,6 +22,8 @@ def flags_for(keywords):
             yield f"--{value}"
         elif name == "float_output":
             yield from ("--depth", "float")
+        elif name == "blend":
+            yield from ("--blend", "+".join(f"{part}:{share}" for part, share in value.items()))
         elif value is True:
             yield f"--{name}"
         elif name not in ("channel_axis", "volume"):
@@ -45,6 +47,13 @@ def flags_for(keywords):
     (COLOUR, {"channel_axis": -1}),
     (COLOUR, {"channel_axis": -1, "chroma_sigma": 0.1, "chroma_weight": 2}),
     (COLOUR, {"channel_axis": -1, "channels": "independent", "alpha": [10, 20, 30]}),
+    (GREY, {"psf": "gaussian:1,1.5"}),
+    (GREY + np.float32(0.05) * (np.arange(90) % 7 == 0), {"destripe": True}),
+    (GREY, {"rings": True, "centre": (30, 40)}),
+    (GREY, {"alpha": 15, "blend": {"tv": 0.75, "input": 0.25}, "give_back": 4}),
+    (VOLUME, {"joint": True}),
+    (VOLUME[:3], {"merge": True}),
+    (VOLUME, {"volume": True, "coupling": 0.5}),
     (VOLUME, {"volume": False}),
     (VOLUME, {"volume": True, "spacing": (2, 1, 1)}),
     (VOLUME, {"volume": True, "texture": True}),
@@ -195,6 +204,10 @@ def test_settings_reproduce_the_result(array, keywords):
     assert choose_settings(array, strength=1.3, **keywords) == summary.settings
     settings = pickle.loads(pickle.dumps(summary.settings))
     assert_array_equal(denoise(array, settings=settings, **keywords), result)
+
+
+def test_settings_can_be_hashed():
+    assert len({*choose_settings(GREY), *choose_settings(GREY)}) == 1
 
 
 def test_the_summary_describes_the_run():

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import tvdenoise
-from scenes import levels, noisy, noisy_colour
+from scenes import levels, noisy, noisy_colour, scene, with_noise
 
 if not os.environ.get("DISPLAY"):
     pytest.skip("there is no screen", allow_module_level=True)
@@ -33,6 +33,7 @@ def opened(window):
     widget.live.setChecked(True)
     widget.slider.setValue(0)
     widget.mode.setCurrentIndex(0)
+    widget.switches["joint"].setChecked(False)
     return window
 
 
@@ -112,6 +113,20 @@ def test_apply_can_be_cancelled(opened):
     widget.cancel_button.click()
     wait_until(lambda: not widget.busy)
     assert list(viewer.layers) == [layer] and widget.notes.toPlainText() == "Cancelled."
+
+
+def test_advice_is_shown_and_can_be_followed(opened):
+    viewer, widget = opened
+    truth = scene(64, 72) + 0.1 * np.random.default_rng(0).random((64, 72))
+    viewer.add_image(with_noise(np.broadcast_to(truth, (16, 64, 72))), axis_labels=("t", "y", "x"))
+    alone = next_preview(*opened)
+    error = levels(alone.data, truth[region_of(alone, viewer.layers[0])[1:]])
+    widget.apply_button.click()
+    wait_until(lambda: "Advice" in widget.notes.toPlainText() and "joint" in widget.notes.toPlainText())
+    widget.switches["joint"].setChecked(True)
+    widget.live.setChecked(True)
+    joined = next_preview(*opened)
+    assert levels(joined.data, truth[region_of(joined, viewer.layers[0])[1:]]) < 0.8 * error
 
 
 def test_doubts_and_errors_are_shown(opened):

@@ -171,6 +171,7 @@ def _mesh_from(record: dict[str, bytearray]) -> ImageMesh | None:
 
 
 def summary_from(record: dict[str, Any]) -> Summary:
-    edges = None if record["edges"] is None else record["edges"][..., 0] > 0
-    return Summary(**_fields(record) | {"settings": settings_from(record["settings"]), "edges": edges,
-                                        "mesh": _mesh_from(record["mesh"])})
+    fields = _fields(record)
+    fields.update(settings=settings_from(record["settings"]), mesh=_mesh_from(record["mesh"]),
+                  edges=None if record["edges"] is None else record["edges"][..., 0] > 0)
+    return Summary(**fields)
