@@ -17,12 +17,12 @@ constexpr OptionText setting_text(std::string_view value, std::string_view help,
 // clang-format off
 constexpr auto kOptionRows = std::to_array<OptionRow>({
     {"texture", &Options::texture, {},
-     {Topic::common, "", "Bring back cloth, grass and skin with a filter on groups of similar patches. Slower"}},
+     {Topic::common, "", "Bring back cloth, grass and skin by filtering similar patches. Slower"}},
     {"strength", &Options::strength, kPositive,
      {Topic::common, "S", "Above 1 is smoother, below 1 keeps more", Printed::as_used}},
     {"alpha", &Settings::alpha, kPositive,
-     {Topic::common, "A", "In place of --strength: larger keeps more detail. It is the fidelity in TV(u) + alpha/2 "
-      "||u - g||^2, and 10 equals scikit-image's weight 0.1. Given alone, a grey image gets plain ROF", Printed::as_used}},
+     {Topic::common, "A", "In place of --strength: larger keeps more detail. Alone, it gives plain ROF, "
+      "TV(u) + alpha/2 ||u - g||^2; 10 is scikit-image's weight 0.1", Printed::as_used}},
     {"volume", &Options::volume, {},
      {Topic::common, "", "Solve a stack, or a folder of numbered slices, in three dimensions"}},
     {"joint", &Options::joint, {},

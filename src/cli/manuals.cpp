@@ -15,22 +15,21 @@ namespace po = boost::program_options;
 
 constexpr std::size_t kHelpColumns = 100;
 constexpr std::size_t kHelpIndent = 26;
-constexpr std::size_t kExampleIndent = 50;
+constexpr std::size_t kExampleIndent = 40;
 
 constexpr const char* kUsage =
     "tvdenoise INPUT OUTPUT [options]\ntvdenoise INPUT... FOLDER [options]\ntvdenoise benchmark [NAME] "
     "[options]";
+constexpr const char* kPurpose =
+    "Removes noise by total variation with finite elements. What you do not set is chosen from the image.";
 constexpr const char* kExitCodes =
     "0 done; 1 a file could not be read, denoised or written; 2 bad usage; 130 interrupted.";
 
 constexpr auto kExamples = std::to_array<std::pair<const char*, const char*>>(
-    {{"tvdenoise in.png out.png", "Measure the noise and remove it"},
-     {"tvdenoise in.jpg out.jpg --texture", "The best picture of a photograph"},
-     {"tvdenoise in.png out.png --alpha 10 --adaptive", "Your own fidelity, on an adaptive mesh"},
-     {"tvdenoise cells.tif out.tif --depth float", "A stack of counts, plane by plane"},
+    {{"tvdenoise in.jpg out.jpg --texture", "The best picture of a photograph"},
      {"tvdenoise scan.tif out.tif --volume", "A CT, MR or confocal stack, in 3D"},
-     {"tvdenoise photos/ clean/", "A folder tree; run it again to resume"},
-     {"tvdenoise benchmark", "List the analytic convergence studies"}});
+     {"tvdenoise movie.tif out.tif --joint", "A movie or a spectral cube"},
+     {"tvdenoise photos/ clean/", "A folder tree; run it again to resume"}});
 
 // In the order of OptionTopic.
 constexpr std::array kTopicTitles{
@@ -44,10 +43,10 @@ constexpr std::array kTopicTitles{
     "Accuracy and resources",
     "Looking at the result"};
 
-std::string program_description() {
-  return std::string("Removes noise from images and volumes by total variation with finite elements.\n") +
-         "An input is a " + io::supported_formats() + " file, or a folder; - is standard input or output.\n" +
-         "Depth, transparency, stacks and metadata are kept. What you do not set is chosen from the image.";
+std::string formats_description() {
+  return "An input is a " + io::supported_formats() +
+         " file, or a folder; - is standard input or output. Depth, transparency, stacks and metadata are "
+         "kept.";
 }
 
 // Empty for a switch. Boost appends a default value, which is cut off.
@@ -66,9 +65,9 @@ std::string option_heading(const po::option_description& option) {
 // Boost's own layout would let the longest list of choices push every description to the right.
 std::string help_entry(const std::string& heading, const std::string& description, std::size_t indent) {
   std::string entry;
-  std::string line = "  " + heading;
+  std::string line = heading.empty() ? "" : "  " + heading;
   const auto break_line = [&] { entry += std::exchange(line, {}) + "\n"; };
-  if (line.size() + 2 > indent) break_line();
+  if (!heading.empty() && line.size() + 2 > indent) break_line();
   for (const std::string& word : split(description, ' ')) {
     if (line.size() + word.size() >= kHelpColumns) break_line();
     line.resize(std::max(line.size(), indent - 1), ' ');
@@ -124,7 +123,7 @@ std::string version_line() {
 
 std::string help_text() {
   std::string text =
-      "Usage: " + join(split(kUsage, '\n'), "\n       ") + "\n\n" + program_description() + "\n\nExamples:\n";
+      "Usage: " + join(split(kUsage, '\n'), "\n       ") + "\n\n" + kPurpose + "\n\nExamples:\n";
   for (const auto& [command, purpose] : kExamples) text += help_entry(command, purpose, kExampleIndent);
   for (std::size_t topic = 0; topic < kTopicTitles.size(); ++topic) {
     text += std::string("\n") + kTopicTitles[topic] + ":\n";
@@ -132,14 +131,16 @@ std::string help_text() {
     for (const auto& option : flags.options())
       text += help_entry(option_heading(*option), option->description(), kHelpIndent);
   }
-  return text + "\nExit codes: " + kExitCodes + "\n";
+  return text + "\nFormats:\n" + help_entry("", formats_description(), 2) + "\nExit codes: " + kExitCodes +
+         "\n";
 }
 
 std::string man_page() {
   std::string text = ".TH TVDENOISE 1 \"\" \"" + version_line() + "\" \"User Commands\"\n" +
                      ".SH NAME\ntvdenoise \\- total-variation image denoising with adaptive finite "
                      "elements\n.SH SYNOPSIS\n.nf\n" +
-                     roff(kUsage) + ".fi\n.SH DESCRIPTION\n" + roff(program_description()) + ".SH OPTIONS\n";
+                     roff(kUsage) + ".fi\n.SH DESCRIPTION\n" + roff(kPurpose) + roff(formats_description()) +
+                     ".SH OPTIONS\n";
   for (std::size_t topic = 0; topic < kTopicTitles.size(); ++topic)
     text += ".SS\n" + roff(kTopicTitles[topic]) +
             roff_options(describe_flags(static_cast<api::OptionTopic>(topic)));

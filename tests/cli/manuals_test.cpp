@@ -42,6 +42,14 @@ TEST_CASE_FIXTURE(ManualFixture, "the completion offers choices, studies and fil
   CHECK(completions("a b --alpha tw") == "|");
 }
 
+TEST_CASE_FIXTURE(ProgramFixture, "the help opens with one screen of what most people need") {
+  REQUIRE(run("--help") == 0);
+  const std::string opening = out.substr(0, out.find("\n\n", out.find("What most people need")));
+  CHECK(cli::split(opening, '\n').size() <= 24);
+  CHECK(contains(opening, "\n  --joint "));
+  for (const std::string& line : cli::split(out, '\n')) CHECK_MESSAGE(line.size() <= 100, line);
+}
+
 TEST_CASE_FIXTURE(ProgramFixture, "--version prints the version") {
   CHECK(run("--version") == 0);
   CHECK(out.starts_with("tvdenoise 1."));

@@ -98,7 +98,7 @@ void read_shard(Command& command, Text text) {
 std::vector<Flag> program_flags() {
   // clang-format off
   return {
-      {"depth", {Topic::common, "8|16|float", "The output's sample type; float keeps the input's units and rounds nothing"},
+      {"depth", {Topic::common, "8|16|float", "The output's sample type; float rounds nothing"},
        [](Command& c, Text text) { c.depth = static_cast<io::Depth>(parse_choice("depth", text, {"8", "16", "float"})); },
        "the input's"},
       {"psf", {Topic::common, "FILE|gaussian:S", "Also undo this blur. S is a deviation in pixels, or Y,X, or Z,Y,X"},
@@ -107,7 +107,7 @@ std::vector<Flag> program_flags() {
                 "Sigma for each pixel, in sample values, in place of a measurement"),
       {"channels", {Topic::noise, "auto|colour|independent",
                     "Denoise three channels together as red, green and blue, or each alone, as fluorescence needs"},
-       read_channels, "auto, as the file says"},
+       read_channels, "auto, colour if the file says so and that does better"},
       {"no-data", {Topic::missing, "V|none", "Samples equal to V are missing"}, read_no_data, "the file's own tag"},
       file_flag("mask", &Command::mask, FileUse::shapes, Topic::missing, "Pixels are missing where this image is 0"),
       {"opacity-channel", {Topic::missing, "N|none", "Take channel N, from 1, for opacity: copy it, and skip pixels "
