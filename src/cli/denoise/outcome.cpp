@@ -40,7 +40,10 @@ std::vector<std::string> relative_spacing(const Outcome& outcome) {
 std::string summary_line(const Outcome& outcome, const Command& command) {
   const Summary& summary = outcome.summary;
   std::vector<std::string> facts{size_text(outcome.size)};
-  if (outcome.planes > 1) facts.push_back(counted(outcome.planes, outcome.files > 1 ? "slice" : "plane"));
+  if (outcome.planes > 1)
+    facts.push_back(counted(outcome.planes, outcome.files == 1    ? "plane"
+                                            : outcome.volumes > 0 ? "slice"
+                                                                  : "file"));
   if (outcome.volumes > 0)
     facts.back() +=
         " in " + counted(outcome.volumes, "volume") + " with spacing " + join(relative_spacing(outcome), ":");

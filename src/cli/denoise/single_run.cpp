@@ -27,6 +27,19 @@ void refuse_clashing_paths(const Command& command, const FileJob& file) {
   }
 }
 
+// As in "tvdenoise burst/*.jpg --merge", where the output was forgotten.
+void refuse_frame_as_output(const Command& command) {
+  const std::filesystem::path& last = command.inputs.back();
+  const std::filesystem::path& output = command.output;
+  const bool is_like_inputs = command.inputs.size() > 1 && last.parent_path() == output.parent_path() &&
+                              last.extension() == output.extension();
+  if (std::error_code ignored;
+      is_like_inputs && !command.overwrite && std::filesystem::exists(output, ignored))
+    throw UsageError(
+        "the last name, " + output.string() +
+        ", may be one of the frames; name an output after them, or add --overwrite to replace it");
+}
+
 void check_output_name(const Command& command) {
   const std::filesystem::path& output = command.output;
   const auto named = io::format_of_extension(output);
@@ -54,6 +67,7 @@ int run_single_file(const Command& command) {
     throw UsageError("will not read an image from a terminal; pipe one in, or name a file");
   }
   for (const FileJob& file : job) refuse_clashing_paths(command, file);
+  refuse_frame_as_output(command);
   check_output_name(command);
 
   Console console(command.verbosity);

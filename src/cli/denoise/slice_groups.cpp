@@ -13,9 +13,6 @@
 namespace tvdenoise::cli {
 namespace {
 
-// No pattern of a name starts so, as those are in lower case.
-constexpr const char* kSeriesKey = "SERIES ";
-
 // "scan2_z-010.tif" has the pattern "scan/_z/.tif" and the numbers 2 and -10.
 struct NumberedName {
   std::string pattern;
@@ -45,21 +42,19 @@ std::vector<long double> slice_numbers(const Job& slices) {
   return numbers;
 }
 
-// What the slices of one stack have in common, or nothing for a file that is a stack itself. One that cannot
-// be read stays among its namesakes, so that their volume fails and does not close over it.
-std::optional<std::string> stack_key(const FileJob& file, const Command& command) {
+// The one plane of a slice, or nothing for a file that is a stack itself. A file that cannot be read stays
+// among its namesakes, so that their volume fails and does not close over it.
+std::optional<io::Plane> as_slice(const FileJob& file, const Command& command) {
   // A page with more bands than colour and near infrared is a spectral cube, and not a frame.
   constexpr int kMostBandsOfFrame = 4;
   try {
     const std::vector<io::Plane> planes = io::ImageReader(file.input, command.max_pixels).planes();
     const bool joins_bands = command.options.joint && !command.options.volume;
-    if (planes.size() > 1 || (joins_bands && planes[0].layout.bands() > kMostBandsOfFrame))
-      return std::nullopt;
-    if (const auto& slice = planes[0].slice) return kSeriesKey + slice->series;
+    const bool is_stack = planes.size() > 1 || (joins_bands && planes[0].layout.bands() > kMostBandsOfFrame);
+    return is_stack ? std::nullopt : std::optional(planes[0]);
   } catch (const io::FileError&) {
-    // Its job will say why.
+    return io::Plane();
   }
-  return NumberedName(file).pattern;
 }
 
 void sort_slices(Job& slices, const std::string& flag) {
@@ -134,16 +129,26 @@ std::optional<std::string> place_by_position(const Job& files, std::vector<io::P
 std::vector<Job> group_slices(const std::vector<FileJob>& files, const Command& command) {
   std::vector<Job> jobs;
   std::map<std::pair<std::filesystem::path, std::string>, std::size_t> job_of_key;
+  std::map<std::filesystem::path, std::pair<double, int>> positions;
   for (const FileJob& file : files) {
     stop_if_interrupted();
     std::size_t job = jobs.size();
-    if (const auto key = stack_key(file, command))
-      job = job_of_key.try_emplace({file.output.parent_path(), *key}, job).first->second;
+    if (const std::optional<io::Plane> plane = as_slice(file, command)) {
+      const std::optional<io::SlicePlace>& slice = plane->slice;
+      if (slice) positions[file.input] = {slice->position, slice->instance};
+      // No pattern starts like a series, as those are in lower case.
+      const std::string key = slice ? "SERIES " + slice->series : NumberedName(file).pattern;
+      job = job_of_key.try_emplace({file.output.parent_path(), key}, job).first->second;
+    }
     if (job == jobs.size()) jobs.emplace_back();
     jobs[job].push_back(file);
   }
-  for (const auto& [key, job] : job_of_key) {
-    if (!key.second.starts_with(kSeriesKey)) sort_slices(jobs[job], command.gathering_flag());
+  for (Job& job : jobs) {
+    if (positions.contains(job[0].input)) {
+      std::ranges::stable_sort(job, {}, [&](const FileJob& file) { return positions.at(file.input); });
+    } else {
+      sort_slices(job, command.gathering_flag());
+    }
   }
   return jobs;
 }

@@ -63,7 +63,7 @@ TEST_CASE_FIXTURE(DicomFixture, "DICOM slices are sorted by series, position and
     put_slice(names[z] + std::string("y"), 2, 4 + z, 1.5 * z, planes.back());
   }
   REQUIRE_MESSAGE(run("scan out --volume --alpha 300") == 0, err);
-  CHECK(contains(err, "4 slices in 1 volume with spacing 3:1:1"));
+  CHECK(contains(err, "out/c: 24x20, 4 slices in 1 volume with spacing 3:1:1"));
   CHECK(contains(err, "8 slices in 2 volumes"));
   CHECK_FALSE(contains(err, "jump"));
   denoise_as_stack(planes);

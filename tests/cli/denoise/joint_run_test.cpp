@@ -96,6 +96,7 @@ TEST_CASE_FIXTURE(JointFixture, "--merge makes one picture of a stack, a folder 
   CHECK(same_pixels(pixels("merged/f8.tif"), pixels("out.tif")));
   CHECK_FALSE(exists("merged/f9.tif"));
   CHECK(run("in in/f10.tif --merge") == 2);
+  CHECK(run("in/f8.tif in/f9.tif in/f10.tif --merge") == 2);
   CHECK(same_pixels(pixels("in/f10.tif"), pages[2]));
 }
 
