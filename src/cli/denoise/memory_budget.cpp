@@ -19,6 +19,9 @@ constexpr std::uint64_t kWorkingBytesPerPixel = 128;
 constexpr int kAmpleStripRows = 512;
 constexpr std::size_t kAmpleSlabPlanes = 128;
 constexpr std::uint64_t kAmpleFixedBytes = 32 * kMebibyte;
+// Joined planes need room for their components, and for a solve of one.
+constexpr std::uint64_t kAmpleJointBytes = 128 * kMebibyte;
+constexpr std::uint64_t kAmpleJointBytesPerSample = 256;
 
 std::uint64_t working_bytes(const io::Layout& layout) {
   return kWorkingBytesPerPixel + kWorkingBytesPerSample * layout.channels;
@@ -37,6 +40,9 @@ std::uint64_t ample_bytes(const Command& command, const PlaneStore& store) {
                               ? plane_bytes * std::min(store.planes().size(), kAmpleSlabPlanes)
                               : strip_bytes + 2 * store.peak_bytes());
   }
+  const io::Layout& first = store.planes()[0].layout;
+  if (command.options.joint || command.options.merge)
+    most += kAmpleJointBytes + kAmpleJointBytesPerSample * first.pixel_count() * first.channels;
   return most + kAmpleFixedBytes;
 }
 

@@ -165,7 +165,7 @@ TEST_CASE_FIXTURE(VolumeFixture, "--fill keeps the no-data tag where it could no
 TEST_CASE_FIXTURE(VolumeFixture,
                   "a budget too small even for reading is refused with a size that then does") {
   put_stack(Pages(2, noisy_picture(CV_8U, 255, 20, 1, {96, 96})));
-  for (const std::string flags : {"", "--volume", "--texture"}) {
+  for (const std::string flags : {"", "--volume", "--texture", "--joint", "--merge"}) {
     const std::string command = "in.tif out.tif " + flags + " --max-memory ";
     REQUIRE(run(command + "81921K") == 1);
     REQUIRE_MESSAGE(contains(err, "reading and writing"), err);
