@@ -10,7 +10,7 @@ ROOMS = """
     solvers/newton solvers/splitting solvers/splitting/mesh solvers/splitting/pixel solvers/splitting/voxel
     adapt
     imaging/planes imaging/noise imaging/edges imaging/patches imaging/strips imaging/priors imaging/settings
-    imaging/sources imaging/stages imaging/restoration imaging/joint imaging/series
+    imaging/restoration imaging/patterns imaging/sources imaging/stages imaging/joint imaging/series
     api benchmarks
     io/files io/image io/codecs io/codecs/tiff io/codecs/science io/reports
     cli/options cli/denoise cli/benchmark cli cli/programs

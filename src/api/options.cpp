@@ -105,7 +105,12 @@ void Options::validate() const {
   const bool has_trend =
       trend > 0 || std::ranges::any_of(per_problem, [](const Settings& band) { return band.trend > 0; });
   refuse_together("psf", !psf.empty() || !psf_sigma.empty(),
-                  {{"mosaic", mosaic}, {"joint", joint}, {"merge", merge}, {"trend", has_trend}});
+                  {{"mosaic", mosaic},
+                   {"joint", joint},
+                   {"merge", merge},
+                   {"trend", has_trend},
+                   {"keep_edges", keep_edges},
+                   {"keep_mesh", keep_mesh}});
   for (const auto& [name, is_set] : {std::pair("mosaic", mosaic), {"joint", joint}, {"merge", merge}})
     refuse_together(name, is_set, {{"destripe", destripe}, {"rings", rings}});
 }

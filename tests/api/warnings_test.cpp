@@ -16,10 +16,6 @@ bool warns_of(const Summary& summary, const std::string& option, const std::stri
   });
 }
 
-cv::Mat row_offsets(cv::Size size, double sigma, int seed) {
-  return cv::repeat(white_noise({1, size.height}, sigma, seed), 1, size.width);
-}
-
 /// Rounds to some levels, and hands each error on to the next pixel and the one below.
 cv::Mat with_diffused_errors(const cv::Mat& scene, float steps) {
   cv::Mat_<float> result = scene.clone();
@@ -50,32 +46,6 @@ TEST_CASE("a noisy image that comes back unchanged is warned of, and a clean one
   CHECK(warns_of(denoise(noisy_scene(kWarnedSize), with_alpha(5000)).summary, "alpha"));
   CHECK(denoise(fallen_leaves(kWarnedSize, 300), with_alpha(5000)).summary.warnings.empty());
   CHECK(denoise(fallen_leaves(kWarnedSize, 300)).summary.warnings.empty());
-}
-
-TEST_CASE("banding along either axis is warned of until the named option removes it") {
-  const cv::Mat scene = fallen_leaves(kWarnedSize, 30);
-  const cv::Mat noisy = scene + white_noise(kWarnedSize, 0.03);
-  CHECK(warns_of(denoise(noisy + row_offsets(kWarnedSize, 0.04, 2)).summary, "strength", "stripes"));
-  for (int seed = 2; seed < 5; ++seed) {
-    const cv::Mat banded = noisy + row_offsets(kWarnedSize, 0.04, seed);
-    const Result weak = denoise(banded, with_alpha(40));
-    const Result strong = denoise(banded, with_alpha(12));
-    CHECK(warns_of(weak.summary, "alpha", "stripes"));
-    CHECK(warns_of(denoise(banded.t(), with_alpha(40)).summary, "alpha", "stripes"));
-    CHECK(strong.summary.warnings.empty());
-    CHECK(rms_distance(strong.image, scene) < rms_distance(weak.image, scene));
-  }
-}
-
-TEST_CASE("ruled lines, a fence and a clean drawing do not pass for banding") {
-  const cv::Mat noisy = noisy_scene(kWarnedSize, 1, 0.03);
-  cv::Mat ruled = noisy.clone();
-  for (int y = 0; y < ruled.rows; y += 12) ruled.row(y) -= 0.3;
-  cv::Mat fenced = noisy.clone();
-  fenced.colRange(0, 128) += row_offsets({128, fenced.rows}, 0.1, 2);
-  const cv::Mat drawn = cv::repeat(cv::Mat_<float>({4, 1}, {0, 0, 1, 1}), noisy.rows / 4, noisy.cols);
-  for (const cv::Mat& image : {noisy, ruled, fenced, drawn})
-    CHECK_FALSE(warns_of(denoise(image, with_alpha(40)).summary, "alpha", "stripes"));
 }
 
 TEST_CASE("dithering is warned of, unless it is too fine to see or the strength was raised") {

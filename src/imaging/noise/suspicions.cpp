@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "imaging/noise/stripes.hpp"
 #include "imaging/planes/impulses.hpp"
 #include "imaging/planes/quantile.hpp"
 
@@ -46,8 +45,7 @@ double share_of_impulses(const PlaneSource& source, const BlockSample& sample) {
 }  // namespace
 
 Suspicions::Suspicions(const PlaneSource& source, const BlockSample& sample)
-    : impulse_share(share_of_impulses(source, sample)),
-      stripes(sample.blocks.empty() ? 0 : stripe_height(source)) {
+    : impulse_share(share_of_impulses(source, sample)) {
   std::size_t patterned = 0;
   std::vector<float> white_powers;
   for (const SampledBlock& block : sample.blocks) {

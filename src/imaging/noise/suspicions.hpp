@@ -12,7 +12,6 @@ struct Suspicions {
   double impulse_share = 0;  ///< Of the pixels; 0 unless there are enough to be sure.
   bool mosaic = false;
   bool dithered = false;
-  double stripes = 0;  ///< See stripe_height(); 0 in a clean drawing.
   /// The level of the blocks that are plainly white noise, if many are.
   double plain_noise = 0;
   double brightness = 0;  ///< The mean.

@@ -8,7 +8,7 @@ namespace tvdenoise::imaging {
 
 cv::Mat make_field(const Zyx& size, int axes, int type) {
   if (axes == 2) return runtime::make_plane({size[2], size[1]}, type);
-  return runtime::make_plane({size[1] * size[2], size[0]}, type).reshape(1, 3, size.data());
+  return runtime::make_plane({size[1] * size[2], size[0]}, type).reshape(0, 3, size.data());
 }
 
 cv::Mat make_like(const cv::Mat& field) {

@@ -37,6 +37,7 @@ struct Box {
   Zyx end{};
 
   [[nodiscard]] Zyx size() const { return {end[0] - begin[0], end[1] - begin[1], end[2] - begin[2]}; }
+  [[nodiscard]] cv::Rect in_plane() const { return {begin[2], begin[1], size()[2], size()[1]}; }
 
   /// Calls `visit` with the position of the first sample of each row.
   template <class Visit>

@@ -6,7 +6,6 @@
 
 #include "imaging/planes/impulses.hpp"
 #include "imaging/planes/quantile.hpp"
-#include "runtime/instruction_set.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/plane.hpp"
 #include "tvdenoise/errors.hpp"
@@ -14,18 +13,21 @@
 namespace tvdenoise::imaging {
 namespace {
 
-void change_basis(const cv::Matx33f& matrix, Planes& planes, int y) {
-  if (planes.size() != 3) return;
-  runtime::vectorised([m = matrix, first = planes[0].ptr<float>(y), second = planes[1].ptr<float>(y),
-                       third = planes[2].ptr<float>(y), columns = planes[0].cols] {
-#pragma omp simd
-    for (int x = 0; x < columns; ++x) {
-      const float a = first[x], b = second[x], c = third[x];
-      first[x] = m.val[0] * a + m.val[1] * b + m.val[2] * c;
-      second[x] = m.val[3] * a + m.val[4] * b + m.val[5] * c;
-      third[x] = m.val[6] * a + m.val[7] * b + m.val[8] * c;
-    }
-  });
+/// What a sharpened result may span: all that the output's type holds, short of a no-data value that lies
+/// outside the input's range.
+SampleRange range_for_sharpened(SampleRange range, std::optional<double> no_data, int depth,
+                                std::optional<double> full_scale) {
+  if (range.low > range.high) return range;
+  constexpr double kLargestHalfFloat = 65504;
+  const bool whole = depth <= CV_32S;
+  const double largest = whole ? full_scale_of(depth) : (depth == CV_16F ? kLargestHalfFloat : DBL_MAX);
+  SampleRange wide{depth == CV_8U || depth == CV_16U ? 0 : -largest, largest, range.has_hidden};
+  if (whole && full_scale) wide.high = std::min(largest, *full_scale);
+  if (whole && no_data && *no_data < range.low) wide.low = std::max(wide.low, *no_data + 1);
+  if (whole && no_data && *no_data > range.high) wide.high = std::min(wide.high, *no_data - 1);
+  if (range.low >= 0) wide.low = std::max(wide.low, 0.0);
+  wide.include(range);
+  return wide;
 }
 
 }  // namespace
@@ -33,7 +35,7 @@ void change_basis(const cv::Matx33f& matrix, Planes& planes, int y) {
 ImagePlanes::ImagePlanes(const cv::Mat& image, const std::vector<int>& channels, const Options& options,
                          bool spare_outliers) {
   find_samples(image, channels, options);
-  find_scale(spare_outliers);
+  find_scale(spare_outliers && !sharpened_);
   prepare_fills();
 }
 
@@ -49,6 +51,8 @@ ImagePlanes::ImagePlanes(const cv::Mat& image, const std::vector<int>& channels,
 
 void ImagePlanes::find_samples(const cv::Mat& image, const std::vector<int>& channels,
                                const Options& options) {
+  sharpened_ = has_blur(options);
+  full_scale_ = options.full_scale;
   for (const int channel : channels)
     samples_.push_back(
         {image, channel, options.opacity_channel, options.no_data, options.mask, {}, options.fill});
@@ -127,10 +131,7 @@ Planes ImagePlanes::read(cv::Rect region) const {
     if (!fills_.empty()) fills_[c].fill(values, padded.tl());
     planes.push_back(values(region - padded.tl()));
   }
-  if (channels() == 1) return planes;
-  runtime::parallel_rows(region.height, region.width, [&](int begin, int end) {
-    for (int y = begin; y < end; ++y) change_basis(kToLumaChroma, planes, y);
-  });
+  to_luma_chroma(planes);
   return planes;
 }
 
@@ -147,13 +148,15 @@ cv::Mat ImagePlanes::holes(cv::Rect region) const {
 }
 
 WrittenChange ImagePlanes::write(Planes& planes, int top, cv::Mat& output) const {
+  std::vector<SampleRange> limits = ranges_;
+  for (int c = 0; c < channels() && sharpened_; ++c)
+    limits[c] = range_for_sharpened(limits[c], samples_[c].no_data, output.depth(), full_scale_);
   std::vector<WrittenChange> changes(planes.front().rows);
   runtime::parallel_rows(planes.front().rows, output.cols, [&](int begin, int end) {
     for (int y = begin; y < end; ++y) {
-      change_basis(kToLumaChroma.t(), planes, y);
+      from_luma_chroma(planes, {0, y, 0});
       for (int c = 0; c < channels(); ++c)
-        changes[y] +=
-            write_samples(samples_[c], top + y, planes[c].ptr<float>(y), scale_, ranges_[c], output);
+        changes[y] += write_samples(samples_[c], top + y, planes[c].ptr<float>(y), scale_, limits[c], output);
     }
   });
   WrittenChange total;
@@ -162,7 +165,7 @@ WrittenChange ImagePlanes::write(Planes& planes, int top, cv::Mat& output) const
 }
 
 void ImagePlanes::to_sample_values(Planes& planes) const {
-  change_basis(kToLumaChroma.t(), planes, 0);
+  from_luma_chroma(planes, {});
   for (cv::Mat& plane : planes) plane.convertTo(plane, CV_32F, span(), low());
   if (samples_.front().channel > samples_.back().channel) std::swap(planes.front(), planes.back());
 }

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "imaging/planes/colour_basis.hpp"
 #include "imaging/planes/hole_fill.hpp"
 #include "imaging/planes/plane_source.hpp"
 #include "imaging/planes/sample_rows.hpp"
@@ -9,10 +10,9 @@
 
 namespace tvdenoise::imaging {
 
-/// From red, green and blue to luma, red against blue, and magenta against green. It is orthonormal.
-inline const cv::Matx33f kToLumaChroma(0.57735027F, 0.57735027F, 0.57735027F,  //
-                                0.70710678F, 0, -0.70710678F,           //
-                                0.40824829F, -0.81649658F, 0.40824829F);
+inline bool has_blur(const Options& options) {
+  return !options.psf.empty() || !options.psf_sigma.empty();
+}
 
 /// One problem of an image, from its samples to planes and back: scaled to the range that the data spans,
 /// with its holes filled, and for colour turned to luma and chroma.
@@ -63,6 +63,9 @@ class ImagePlanes final : public PlaneSource {
   std::vector<SampleRange> ranges_;
   std::vector<HoleFill> fills_;  // empty if nothing is hidden
   SampleScale scale_;
+  // With a blur to undo, the brightest points matter most, and the result exceeds the input's range.
+  bool sharpened_ = false;
+  std::optional<double> full_scale_;
 };
 
 }  // namespace tvdenoise::imaging

@@ -18,13 +18,6 @@ constexpr double kLeastRemovedShare = 0.25;
 /// Of the mean brightness. Rounding reaches this below some four counts a pixel.
 constexpr double kHarmfulRounding = 0.07;
 
-bool keeps_stripes(double height, const Parameters& parameters) {
-  // Below this, smoothing harder takes more of the picture than of the stripes. Edge weights spare them.
-  constexpr double kSurvivingHeightTimesAlpha = 0.6;
-  return height > kVisibleChange &&
-         height * parameters.model.alpha * (1 + parameters.edge_weight) > kSurvivingHeightTimesAlpha;
-}
-
 }  // namespace
 
 bool is_oversmoothed(const ResolvedSettings& resolved, double removed) {
@@ -65,14 +58,8 @@ std::vector<Warning> warnings_about(const ResolvedSettings& resolved, const Opti
     warnings.push_back({"the image looks noisy but came back all but unchanged",
                         resolved.automatic ? (options.strength < 1 ? "strength" : "sigma") : "alpha"});
   }
-  if (suspicions.dithered) {
-    if (resolved.automatic && options.strength <= 1)
-      warnings.push_back({"the image looks dithered, and some of that pattern may be left", "strength"});
-  } else if (keeps_stripes(suspicions.stripes, resolved.parameters)) {
-    warnings.push_back(
-        {"stripes along the rows or columns, such as a sensor's banding, are being kept as detail",
-         resolved.automatic ? "strength" : "alpha"});
-  }
+  if (suspicions.dithered && resolved.automatic && options.strength <= 1)
+    warnings.push_back({"the image looks dithered, and some of that pattern may be left", "strength"});
   return warnings;
 }
 

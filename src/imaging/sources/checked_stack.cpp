@@ -79,7 +79,21 @@ CheckedPlane CheckedStack::read(int plane) const {
   if (!found.options.mask.empty() && found.options.mask.depth() != CV_8U)
     throw InvalidOption("mask", "must hold 8-bit samples");
   check_image(found.image, found.options);
+  if (removes_patterns(options_)) found.image = without_patterns(plane, found);
   return found;
+}
+
+cv::Mat CheckedStack::without_patterns(int number, const CheckedPlane& plane) const {
+  // Planes are read two or three times. Without a budget to keep to, so much of them is cleaned only once.
+  constexpr std::size_t kKeptBytes = 256 << 20;
+  if (const auto known = cleaned_.find(number); known != cleaned_.end()) return known->second;
+  Options options = plane.options;
+  options.float_output = false;
+  const CleanedImage cleaned(plane.image, options, 0, {});
+  if (patterns_found_.empty()) patterns_found_ = cleaned.found;
+  if (!options.max_memory && cleaned_.size() * plane.image.total() * plane.image.elemSize() < kKeptBytes)
+    cleaned_[number] = cleaned.image.clone();
+  return cleaned.image;
 }
 
 }  // namespace tvdenoise::imaging

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <map>
+
 #include "imaging/planes/field.hpp"
+#include "imaging/sources/cleaned_image.hpp"
 #include "tvdenoise/stack.hpp"
 
 namespace tvdenoise::imaging {
@@ -26,15 +29,20 @@ class CheckedStack {
   [[nodiscard]] const CheckedPlane& first() const { return first_; }
 
   /// The matrices are the caller's, and may change with the next read. Throws Error if the plane is unlike
-  /// the first.
+  /// the first. It comes without the patterns that the options ask to remove.
   [[nodiscard]] CheckedPlane read(int plane) const;
+  /// In words: those of the first plane read that had any.
+  [[nodiscard]] const std::string& patterns_found() const { return patterns_found_; }
 
  private:
   [[nodiscard]] CheckedPlane read_unchecked(int plane) const;
+  [[nodiscard]] cv::Mat without_patterns(int number, const CheckedPlane& plane) const;
 
   const Stack& stack_;
   const Options& options_;
   CheckedPlane first_;
+  mutable std::map<int, cv::Mat> cleaned_;
+  mutable std::string patterns_found_;
 };
 
 }  // namespace tvdenoise::imaging

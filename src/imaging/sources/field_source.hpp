@@ -16,6 +16,8 @@ class FieldSource {
   virtual ResolvedNoise measure_noise(Settings& settings) = 0;
   /// Up to `count` from all over the field, without those that have lost their noise.
   [[nodiscard]] virtual std::vector<Crop> crops(const Zyx& size, int count, const Reporter& report) const = 0;
+  /// With their holes. The boxes span the same planes.
+  [[nodiscard]] virtual std::vector<Excerpt> read_boxes(const std::vector<Box>& boxes) const = 0;
 
   /// Of reading, with the memory that a slice takes until it is written.
   [[nodiscard]] virtual StageNeeds needs() const = 0;

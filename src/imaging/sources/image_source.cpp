@@ -50,6 +50,13 @@ std::vector<Crop> ImageSource::crops(const Zyx& size, int count, const Reporter&
   return found;
 }
 
+std::vector<Excerpt> ImageSource::read_boxes(const std::vector<Box>& boxes) const {
+  std::vector<Excerpt> found;
+  for (const Box& box : boxes)
+    found.emplace_back(read_region(box.in_plane())).holes = planes_.holes(box.in_plane());
+  return found;
+}
+
 StageNeeds ImageSource::needs() const {
   const int reach = noise_varies ? kNoiseModelReach : 0;
   return {.above = reach,
@@ -62,7 +69,7 @@ StageNeeds ImageSource::needs() const {
 Excerpt ImageSource::read(const Strip& strip, const Reporter& /*report*/) {
   const cv::Rect region(0, strip.top, grid.size[2], strip.bottom - strip.top);
   Excerpt excerpt = read_region(region);
-  if (!options_.fill) excerpt.holes = planes_.holes(region);
+  if (!options_.fill || has_blur(options_)) excerpt.holes = planes_.holes(region);
   return excerpt;
 }
 

@@ -109,6 +109,23 @@ std::vector<Crop> VolumeSource::crops(const Zyx& size, int count, const Reporter
   return found;
 }
 
+std::vector<Excerpt> VolumeSource::read_boxes(const std::vector<Box>& boxes) const {
+  std::vector<Excerpt> found;
+  for (const Box& box : boxes)
+    (found.emplace_back(make_excerpt(box.size())).holes = make_field(box.size(), 3, CV_8U)) = 0;
+  const int first = boxes.front().begin[0];
+  for (int z = first; z < boxes.front().end[0]; ++z) {
+    const Excerpt plane = read_nearest_valid(z);
+    const cv::Mat holes =
+        range.has_hidden ? survey_.planes_of(window_.stack.read(z)).holes({{}, grid.plane()}) : cv::Mat();
+    for (std::size_t k = 0; k < boxes.size(); ++k) {
+      copy_into_plane(plane, boxes[k].in_plane(), found[k], z - first);
+      if (!holes.empty()) holes(boxes[k].in_plane()).copyTo(plane_of(found[k].holes, z - first));
+    }
+  }
+  return found;
+}
+
 StageNeeds VolumeSource::needs() const {
   // For the montage and the crops, and for planes that are being read, converted or written, in floats.
   constexpr double kSampleBytes = 16 << 20;

@@ -16,6 +16,7 @@ class VolumeSource final : public FieldSource {
 
   ResolvedNoise measure_noise(Settings& settings) override;
   [[nodiscard]] std::vector<Crop> crops(const Zyx& size, int count, const Reporter& report) const override;
+  [[nodiscard]] std::vector<Excerpt> read_boxes(const std::vector<Box>& boxes) const override;
   [[nodiscard]] StageNeeds needs() const override;
   Excerpt read(const Strip& strip, const Reporter& report) override;
   WrittenChange write(Planes& result, int top, const Reporter& report) override;

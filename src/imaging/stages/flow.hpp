@@ -38,7 +38,9 @@ struct Flow {
   Layer* data = nullptr;
   Layer* result = nullptr;
 
+  // One of these two.
   const Prior* solve = nullptr;
+  const PriorOutcome* deblurred = nullptr;
   WrittenChange change;
 
   [[nodiscard]] double bytes_of_planes() const { return 4.0 * source.count(); }
@@ -52,6 +54,7 @@ void add_hole_rims(Flow& flow);
 void add_weights(Flow& flow);
 void add_solve(Flow& flow);
 void add_texture(Flow& flow);
+void add_deblurring(Flow& flow);
 void add_writing(Flow& flow);
 
 }  // namespace tvdenoise::imaging

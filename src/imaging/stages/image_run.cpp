@@ -2,8 +2,10 @@
 
 #include <opencv2/core.hpp>
 
+#include "imaging/patterns/pattern_advice.hpp"
 #include "imaging/planes/impulses.hpp"
 #include "imaging/planes/mosaic.hpp"
+#include "imaging/sources/cleaned_image.hpp"
 #include "imaging/sources/image_source.hpp"
 
 namespace tvdenoise::imaging {
@@ -90,7 +92,28 @@ Summary solve_problems(const cv::Mat& image, cv::Mat& output, const Options& opt
   }
   Summary summary = summary_of(flows);
   for (Flow& flow : flows) hand_over_pictures(flow, image.channels(), summary);
+  if (wants_pattern_advice(problems.front(), options))
+    advise_on_patterns(static_cast<const ImageSource&>(*problems.front().source).planes(), summary.advice);
   return summary;
+}
+
+Summary denoise_without_patterns(const cv::Mat& image, cv::Mat& output, const Options& options,
+                                 const Reporter& report) {
+  constexpr double kCleaningShare = 0.5;
+  const std::size_t output_bytes = output.total() * output.elemSize();
+  CleanedImage cleaned(image, options, output_bytes, report.part(0, kCleaningShare));
+  // The given image is held beside the cleaned one.
+  const std::size_t held = cleaned.found.empty() ? 0 : image.total() * image.elemSize();
+  if (options.max_memory) *cleaned.options.max_memory -= held;
+  try {
+    Summary summary = denoise_image(cleaned.image, output, cleaned.options, report.part(kCleaningShare, 1));
+    summary.removed = std::hypot(summary.removed, cleaned.removed);
+    describe_patterns(cleaned.found, options, summary);
+    return summary;
+  } catch (const MemoryBudgetTooSmall& refusal) {
+    throw too_small_a_budget(static_cast<double>(options.max_memory.value_or(0)),
+                             static_cast<double>(refusal.needed() + held));
+  }
 }
 
 /// From the sites back to the pixels of the mosaic.
@@ -120,13 +143,14 @@ std::vector<Problem> pose_problems(const cv::Mat& image, const cv::Mat& output, 
     auto source = std::make_shared<ImageSource>(
         ImagePlanes(image, groups[i], options, spares_outliers(given)), options);
     source->output = output;
-    problems.emplace_back(source, image.depth(), given, options, report.part(i / count, (i + 1) / count));
+    problems.emplace_back(source, image.type(), given, options, report.part(i / count, (i + 1) / count));
     if (shares) problems.back().resolved.automatic = problems.front().resolved.automatic;
   }
   return problems;
 }
 
 Summary denoise_image(const cv::Mat& image, cv::Mat& output, const Options& options, const Reporter& report) {
+  if (removes_patterns(options)) return denoise_without_patterns(image, output, options, report);
   if (!options.mosaic) return solve_problems(image, output, options, report);
   const SolvedInput input(image, options);
   cv::Mat sites(input.image.size(), output_type(input.image, options));
@@ -138,7 +162,8 @@ Summary denoise_image(const cv::Mat& image, cv::Mat& output, const Options& opti
 
 std::vector<Settings> choose_image_settings(const cv::Mat& image, const Options& options,
                                             const Reporter& report) {
-  const SolvedInput input(image, options);
+  const CleanedImage cleaned(image, options, 0, report.part(0, 0));
+  const SolvedInput input(cleaned.image, cleaned.options);
   std::vector<Settings> settings = settings_of(pose_problems(input.image, {}, input.options, report));
   if (options.mosaic) settings.resize(1);
   return settings;

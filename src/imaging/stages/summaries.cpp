@@ -14,15 +14,21 @@ Summary summary_of_flow(const Flow& flow) {
   const double samples = source.grid.samples() * source.count();
   const ResultChange change{std::sqrt(flow.change.removed / samples),
                             std::sqrt(flow.change.rounding / samples)};
-  const PriorOutcome outcome = flow.solve->outcome();
+  const PriorOutcome outcome = flow.problem.blur ? *flow.deblurred : flow.solve->outcome();
   Summary summary;
   summary.triangles = outcome.elements;
   summary.iterations = outcome.iterations;
   summary.converged = outcome.converged;
   summary.error_bound = outcome.error_bound * resolved.parameters.intensity;
   summary.removed = change.removed * source.scale.span;
-  summary.oversmoothed = is_oversmoothed(resolved, change.removed);
+  summary.oversmoothed = !flow.problem.blur && is_oversmoothed(resolved, change.removed);
   summary.warnings = warnings_about(resolved, flow.options, source.scale, change);
+  if (flow.problem.blur && !flow.problem.blur->fits) {
+    summary.warnings.push_back(
+        {"the image holds finer detail than the given blur lets through, so the result will ring; the blur "
+         "may be too wide",
+         "psf"});
+  }
   // If the settings came from elsewhere, this is one plane of a stack or one chunk, which may well be empty.
   if (source.range.low > source.range.high && flow.options.per_problem.empty()) {
     const char* cause = flow.options.opacity_channel ? "opacity_channel" : "no_data";
@@ -53,6 +59,20 @@ Summary summary_of(const std::deque<Flow>& flows) {
   summary.error_bound = std::sqrt(bounds / static_cast<double>(flows.size()));
   summary.removed = std::sqrt(removed / static_cast<double>(flows.size()));
   return summary;
+}
+
+bool wants_pattern_advice(const Problem& problem, const Options& options) {
+  const Suspicions& suspicions = problem.resolved.suspicions;
+  return (problem.resolved.automatic || noise_kind(options) != NoiseKind::gaussian) &&
+         problem.resolved.parameters.noise.luma > 0 && !options.mosaic && !suspicions.mosaic &&
+         !suspicions.dithered;
+}
+
+void describe_patterns(const std::string& found, const Options& options, Summary& summary) {
+  summary.noise_found.front() += found.empty() ? "; no pattern" : "; " + found;
+  std::erase_if(summary.advice, [&](const Warning& advice) {
+    return (advice.option == "destripe" && options.destripe) || (advice.option == "rings" && options.rings);
+  });
 }
 
 ChunkGeometry chunk_geometry_of(const std::vector<Problem>& problems, const Options& options) {

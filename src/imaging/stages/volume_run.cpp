@@ -1,5 +1,6 @@
 #include "imaging/stages/volume_run.hpp"
 
+#include "imaging/patterns/pattern_advice.hpp"
 #include "imaging/sources/volume_source.hpp"
 
 namespace tvdenoise::imaging {
@@ -13,7 +14,7 @@ std::vector<Problem> pose_volume_problems(StackWindow& window, const Reporter& r
   std::vector<Problem> problems;
   problems.reserve(surveys.size());
   for (std::size_t k = 0; k < surveys.size(); ++k) {
-    problems.emplace_back(std::make_shared<VolumeSource>(surveys[k], window), stack.first().image.depth(),
+    problems.emplace_back(std::make_shared<VolumeSource>(surveys[k], window), stack.first().image.type(),
                           given_settings(stack.options(), k), stack.options(),
                           report.part(kSurveyShare, 1).part(k / count, (k + 1) / count));
   }
@@ -36,9 +37,18 @@ Summary denoise_stack_as_volume(const CheckedStack& stack, const PlaneWriter& wr
   std::optional<MemoryBudget> budget;
   if (options.max_memory) budget = {*options.max_memory, held_bytes};
   const StripPlan plan = plan_strips(stack.grid(), problems.front().source->count(), needs, budget);
+  std::vector<Warning> advice;
+  if (wants_pattern_advice(problems.front(), options)) {
+    const CheckedPlane middle = stack.read(stack.planes() / 2);
+    advise_on_patterns(ImagePlanes(middle.image, problems.front().source->channels, middle.options, false),
+                       advice);
+  }
   Pipeline::run(pipelines, stack.planes(), plan, report.part(kPosingShare, 1));
   report(1);
-  return summary_of(flows);
+  Summary summary = summary_of(flows);
+  summary.advice.insert(summary.advice.end(), advice.begin(), advice.end());
+  if (removes_patterns(options)) describe_patterns(stack.patterns_found(), options, summary);
+  return summary;
 }
 
 std::vector<Settings> choose_stack_settings_as_volume(const CheckedStack& stack, const Reporter& report) {
