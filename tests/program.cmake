@@ -7,6 +7,11 @@ target_compile_definitions(test_io PRIVATE $<$<TARGET_EXISTS:tvdenoise_nifti>:TV
 add_test_program(cli LINKS tvdenoise_cli ${fixture_libraries})
 target_compile_definitions(test_cli PRIVATE TVDENOISE_PROGRAM_FOLDER="$<TARGET_FILE_DIR:tvdenoise_program>")
 add_dependencies(test_cli tvdenoise_program tvdenoise_manuals)
+if(TVDENOISE_BUILD_PYTHON AND TARGET tvdenoise_nifti AND TARGET tvdenoise_fits AND TARGET tvdenoise_gdcm)
+  add_test(NAME science_formats COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider -c /dev/null
+                                        ${CMAKE_CURRENT_SOURCE_DIR}/cli/science_formats_test.py)
+  set_tests_properties(science_formats PROPERTIES ENVIRONMENT "TVDENOISE_PROGRAM=$<TARGET_FILE:tvdenoise_program>")
+endif()
 
 # Without libFuzzer the targets are still compiled, so that they cannot rot. See fuzz/run.
 option(TVDENOISE_FUZZ "Link the libFuzzer targets (needs Clang)" OFF)
