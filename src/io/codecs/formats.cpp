@@ -1,5 +1,6 @@
 #include "io/codecs/formats.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cctype>
 
@@ -8,6 +9,7 @@
 
 namespace tvdenoise::io {
 
+// NOLINTNEXTLINE(readability-redundant-declaration): only where a unity build has put a definition first.
 extern const Codec kJpeg, kWebp, kBmp, kPnm, kPbm, kPgm, kPpm, kDicom, kFits, kFitsGzip, kFitsTiled, kMrc,
     kMrcGzip, kNifti, kNiftiGzip;
 
@@ -75,12 +77,10 @@ std::string list_of_families(std::string (*word)(Format)) {
 
 Format format_of_content(std::string_view start) {
   const std::string unpacked = is_gzip(start) ? gunzip_start(start, kSignatureBytes) : "";
-  for (auto format = kFormats.rbegin(); format != kFormats.rend(); ++format) {
-    const Codec& codec = **format;
-    if (codec.recognises != nullptr && codec.recognises(codec.holds(kGzipped) ? unpacked : start))
-      return &codec;
-  }
-  return nullptr;
+  const auto found = std::find_if(kFormats.rbegin(), kFormats.rend(), [&](Format format) {
+    return format->recognises != nullptr && format->recognises(format->holds(kGzipped) ? unpacked : start);
+  });
+  return found == kFormats.rend() ? nullptr : *found;
 }
 
 std::optional<std::string> foreign_format_of_content(std::string_view start) {
