@@ -42,3 +42,5 @@ endif()
 add_executable(kernel_peak measure/kernel_peak.cpp)
 target_compile_options(kernel_peak PRIVATE -ffp-contract=fast)
 target_link_libraries(kernel_peak PRIVATE tvdenoise_internals)
+
+add_subdirectory(fit)

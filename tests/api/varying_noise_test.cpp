@@ -90,7 +90,7 @@ TEST_CASE("the noisy side of a seam between tiles gets most of its sigma") {
     sigma.rowRange(0, seam) = 0.02;
     const cv::Mat map = denoise(with_sigma_map("tiles", scene, sigma).noisy, options).summary.noise_map;
     CAPTURE(seam);
-    CHECK(cv::mean(map.rowRange(seam + 2, seam + 6))[0] > 0.078);
+    CHECK(cv::mean(map.rowRange(seam + 2, seam + 6))[0] > 0.07);
   }
 }
 

@@ -24,7 +24,7 @@ constexpr int kPilotTileRows = 64;
 ByBand band_variances(double sigma, const NoiseShape& shape, int octave) {
   ByBand variances;
   variances.fill(static_cast<float>(sigma * sigma / (4 << 2 * octave)));
-  if (shape == kWhiteNoise) return variances;
+  if (shape.powers == kWhiteNoise.powers) return variances;
   // The squared responses along one axis, at the frequencies of a block.
   std::array<double, kNoiseBlockSide> low{};
   std::array<double, kNoiseBlockSide> high{};
@@ -37,12 +37,12 @@ ByBand band_variances(double sigma, const NoiseShape& shape, int octave) {
       low[k] *= passed;
     }
   }
-  double edges = 0;
+  double edges = 0;  // the mean of both directions
   double corners = 0;
   for (int i = 0; i < kNoiseBlockSide; ++i) {
     for (int j = 0; j < kNoiseBlockSide; ++j) {
-      const double amplitude = sigma * shape[ring_of(i, j)] / kNoiseBlockSide;
-      edges += amplitude * amplitude * high[i] * low[j];
+      const double amplitude = sigma * std::sqrt(shape.powers[band_of(i, j)]) / kNoiseBlockSide;
+      edges += amplitude * amplitude * (high[i] * low[j] + low[i] * high[j]) / 2;
       corners += amplitude * amplitude * high[i] * high[j];
     }
   }

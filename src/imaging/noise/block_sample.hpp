@@ -13,24 +13,26 @@ constexpr int kThoroughNoiseSample = 1024;
 /// Statistics of fewer blocks mean nothing.
 constexpr std::size_t kFewestBlocks = 4;
 
-struct SampledBlock {
-  int cell = 0;          ///< Of the sample's grid.
-  float brightness = 0;  ///< The mean of the image's own channels.
-  BlockStatistics luma;
-  std::array<BlockStatistics, 2> chroma;
-};
+/// Whether some of the blocks can speak for all.
+constexpr bool are_enough(std::size_t some, std::size_t all) {
+  return some >= kFewestBlocks && 8 * some >= all;
+}
 
-/// Blocks from all over an image. Those that have lost their noise are left out: holes, padding, saturation.
-/// Of a clean drawing none is kept.
+/// Blocks from all over an image, without those that are constant or mostly holes. In a small image they
+/// overlap.
 struct BlockSample {
+  BlockSample() = default;
   BlockSample(const PlaneSource& source, int count);
 
   SquareGrid grid;
-  int channels;
-  std::vector<SampledBlock> blocks;
-  /// Spikiness and cell of the blocks that may hold an impulse, also those left out.
-  std::vector<std::pair<float, int>> spiky_cells;
-  std::size_t dithered = 0;  ///< Blocks that are visibly so, also those left out.
+  /// For each plane of the problem, in the order of their cells.
+  std::vector<Blocks> planes;
+
+  [[nodiscard]] const Blocks& luma() const { return planes.front(); }
+  /// The mean of the image's own channels, for a block of luma.
+  [[nodiscard]] float brightness(const BlockStatistics& block) const;
+  /// How many blocks hold a pixel: from 1 to 4.
+  [[nodiscard]] float overlap() const;
 };
 
 }  // namespace tvdenoise::imaging

@@ -4,69 +4,61 @@
 #include <opencv2/core/mat.hpp>
 #include <vector>
 
+#include "imaging/noise/noise_shape.hpp"
+#include "imaging/noise/square_grid.hpp"
+
 namespace tvdenoise::imaging {
 
-constexpr int kNoiseBlockSide = 16;
-
-/// Rings of a block's cosine spectrum, coarse to fine. Ring b holds the coefficients (i, j) with
-/// kRingLimits[b] <= |(i, j)| < kRingLimits[b + 1]; the mean and the two ramps are in none.
-constexpr int kRings = 6;
-constexpr std::array<double, kRings + 1> kRingLimits = {1.2, 2.5, 5, 8.5, 12, 16, 23};
-
-constexpr double ring_radius(int ring) {
-  return (kRingLimits[ring] + kRingLimits[ring + 1]) / 2;
-}
-
-/// The ring of a coefficient; the mean and the ramps count as the first.
-int ring_of(int i, int j);
-
-/// The number of coefficients in each ring.
-const std::array<int, kRings>& ring_sizes();
-
-/// The power of a typical scene in a ring, up to a factor: it falls with the square of the frequency.
-constexpr double scene_power(int ring) {
-  return 1 / (ring_radius(ring) * ring_radius(ring));
-}
+/// What tells noise from a scene besides the spectrum: noise is even, symmetric and nearly Gaussian at every
+/// scale. All are free of units. Twists are the finest detail, bends are Laplacians of pixels, and broad
+/// bends those of 2 x 2 sums. Sparseness is the logarithm of the mean square over the squared mean magnitude.
+enum Trait {
+  kTwistSparseness,
+  kTwistKurtosis,  ///< Logarithmic, as are the others.
+  kBendSparseness,
+  kBendKurtosis,
+  kBendSkew,
+  kBroadSparseness,
+  kBroadKurtosis,
+  kBroadSkew,
+  kSlopeKurtosis,
+  kTwistHollowness,  ///< Like sparseness, of the roots of the magnitudes, which hardly notice edges.
+  kBendHollowness,
+  kBroadHollowness,
+  kTwistByBrightness,  ///< The correlation of its magnitude with the brightness.
+  kTwistClustering,    ///< That with its magnitude two pixels on.
+  kQuietestTwists,     ///< The logarithm of the least share of a quarter of the block.
+  kQuietestBends,
+  kQuietestBroadBends,
+  kSeams,  ///< The logarithm of the steps between the quarters, as JPEG leaves them, over all steps.
+  kCoarseSparseness,  ///< Of cosine coefficients.
+  kMiddleSparseness,
+  kFineSparseness,
+  kLevelShare,     ///< Of the samples, those equal to one further right and one further down.
+  kRepeatedShare,  ///< Those equal to a neighbour.
+  kExtremeShare,   ///< Those equal to the block's lowest or highest.
+  kTraits,
+};
 
 struct BlockStatistics {
+  /// Mean squared coefficient in each band: sigma^2 in all of them for white noise.
+  std::array<float, kBands> power{};
+  std::array<float, kTraits> traits{};
   float mean = 0;
   float contrast = 0;  ///< The highest sample less the lowest.
-  /// Mean squared coefficient in each ring: sigma^2 in all of them for white noise.
-  std::array<float, kRings> power{};
-  /// Of local differences: 3 for Gaussian noise, more for edges.
-  float kurtosis = 0;
-  /// The same for the finest detail, which soft edges do not reach but impulses do.
-  float spikiness = 0;
-  /// The share of the finest four rings that is one pattern with a period of two pixels.
-  float pattern = 0;
-  /// Of the samples, those equal to one further right and one further down.
-  float share_level = 0;
+  int cell = 0;        ///< Of the grid that it was taken from.
 
-  /// Mean squared coefficient in the rings `first` to `last`, without the ring `skipped`.
-  [[nodiscard]] float mean_power(int first, int last, int skipped = -1) const;
-
-  /// As much power in the finest rings as in coarse ones, within chance.
-  [[nodiscard]] bool has_level_spectrum() const;
-  /// A level spectrum, and no edges or outliers.
-  [[nodiscard]] bool is_white_noise() const;
-  /// Far more power in the finest rings than in coarse ones, as error diffusion and halftones have.
-  [[nodiscard]] bool is_dithered() const;
-  /// Exactly level areas with edges between them: a drawing, padding or saturation. Scattered photons on
-  /// black are level too, but their spectrum tells them apart.
+  /// The variance of its coarse detail.
+  [[nodiscard]] float scatter() const;
+  /// Much of it is exactly level: a drawing, padding, saturation, or scattered photons on black.
+  [[nodiscard]] bool is_level() const;
+  /// Level, and with edges, which photons lack.
   [[nodiscard]] bool is_drawn() const;
 };
 
+using Blocks = std::vector<BlockStatistics>;
+
 /// `block` is CV_32F, kNoiseBlockSide square.
 BlockStatistics measure_block(const cv::Mat& block);
-
-/// Disjoint squares spread evenly over an image, one in each cell of a grid.
-struct SquareGrid {
-  /// At most `count` squares; all that fit, if there are no more than that.
-  SquareGrid(cv::Size image, int side, int count);
-
-  cv::Size cells;
-  cv::Size2d cell_size;           ///< In pixels.
-  std::vector<cv::Rect> squares;  ///< Row by row.
-};
 
 }  // namespace tvdenoise::imaging

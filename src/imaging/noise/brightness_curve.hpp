@@ -15,7 +15,8 @@ struct PowerLaw {
   double offset = 0;
   double least_signal = 0;  ///< Brightness counts as at least this far above the offset.
 
-  [[nodiscard]] double variance(double brightness) const;
+  /// The mean over brightnesses that have the variance `scatter`.
+  [[nodiscard]] double variance(double brightness, double scatter = 0) const;
 };
 
 /// For photon counts. In a dim area the few pixels that give the brightness often hold no photon at all, and
@@ -34,19 +35,13 @@ struct BrightnessCurve {
   std::vector<std::array<double, 2>> log_corrections;  ///< At rising brightnesses; may be empty.
 
   [[nodiscard]] bool flat() const { return !law && log_corrections.empty(); }
-  [[nodiscard]] double variance(double brightness) const;
+  [[nodiscard]] double variance(double brightness, double scatter = 0) const;
 };
 
-/// Each part leaves its flat default only if the readings, whose level is 0 on the whole, demand it.
-BrightnessCurve fit_brightness_curve(const Readings& readings);
+/// The levels of a few classes of brightness, for readings whose level is 0 on the whole.
+std::vector<std::array<double, 2>> fit_corrections(Readings readings, float overlap);
 
 /// Linear between the (x, y) pairs, which rise in x, and constant beyond them.
 double interpolate(const std::vector<std::array<double, 2>>& knots, double x);
-
-/// The RMS of the groups' levels, each fitted with caution: how far a logarithmic variance differs between
-/// them.
-double variation_between(const std::vector<Readings>& groups);
-/// Less costs under 0.02 dB if it is ignored, and texture can feign as much.
-constexpr double kLeastVariation = 0.15;
 
 }  // namespace tvdenoise::imaging

@@ -4,25 +4,45 @@
 #include <cmath>
 #include <vector>
 
-#include "imaging/noise/noise_estimate.hpp"
+#include "imaging/noise/spectrum_reading.hpp"
 
-// Each block gives a reading of the noise's variance there. Texture can only add to it. So a fit is pulled
-// down by every reading below it, but up only as far as a block looks like pure noise.
+// Each block gives a reading of the noise's variance there: its power, weighted by the inverse of the noise's
+// spectrum, times the share of that which is noise. The share and its error are regressed on the block's
+// spectrum and traits. They do not depend on its level, so the readings are independent evidence of that.
 
 namespace tvdenoise::imaging {
 
 struct Reading {
   int cell = 0;
   float brightness = 0;
-  float level = 0;   ///< The logarithm of the variance, less what has been fitted.
-  float purity = 0;  ///< From 0 to 1.
+  float scatter = 0;  ///< The variance of the brightness within the block.
+  float level = 0;    ///< The logarithm of the noise's variance, less what has been fitted.
+  float share = 0;    ///< The logarithm of the noise's share of the block.
+  float weight = 0;   ///< Up to 1, for a block of pure noise.
 };
 using Readings = std::vector<Reading>;
 
-/// One for each of the sample's blocks, for noise of the given spectrum.
-Readings read_blocks(const BlockSample& sample, const NoiseShape& shape);
+/// The inputs of the regression, for blocks of luma under the given noise.
+class ShareEvidence {
+ public:
+  explicit ShareEvidence(const NoiseLevels& noise);
 
-/// Huber's loss: quadratic within two standard deviations of a reading, and growing by 1 a unit beyond.
+  /// That of the noise's level, for a block of pure noise.
+  [[nodiscard]] float variance(const BlockStatistics& block) const;
+  [[nodiscard]] std::vector<float> inputs(const BlockStatistics& block) const;
+
+ private:
+  std::array<float, kBands> weights_{};
+  std::array<float, kBands> log_shape_{};
+  std::vector<float> context_;
+};
+
+/// For the sample's blocks of luma. Those that are partly padded, saturated or drawn have neither the
+/// brightness nor the noise of their place, and are left out if enough others remain.
+Readings read_blocks(const BlockSample& sample, const NoiseLevels& noise,
+                     const NoiseRegressions& regressions);
+
+/// Huber's loss: quadratic within two standard deviations of a pure reading, and growing by 1 a unit beyond.
 constexpr float kReadingSpread = 0.25F;
 
 inline float huber_loss(float miss, float spread = kReadingSpread) {
@@ -34,17 +54,9 @@ inline float huber_weight(float miss, float spread = kReadingSpread) {
   return 1 / std::max(std::abs(miss), spread);
 }
 
-inline float pull(const Reading& reading, float fit) {
-  return reading.level > fit ? reading.purity : 1;
-}
-
 double total_loss(const Readings& readings, float fit = 0);
 
-/// Stronger noise would drown more of the scene. So a textured block speaks against any rise above the level
-/// 0, as much as this many pure readings of 0.
-float caution_against_rise(const Reading& reading);
-
-/// The constant of least loss. A `cautious` fit stays at 0 unless several pure readings agree.
-float fit_level(const Readings& readings, bool cautious = false);
+/// The constant of least loss, when a reading of 0 with the weight `caution` is added.
+float fit_level(const Readings& readings, float caution = 0);
 
 }  // namespace tvdenoise::imaging

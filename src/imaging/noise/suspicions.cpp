@@ -2,31 +2,39 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "imaging/planes/impulses.hpp"
-#include "imaging/planes/quantile.hpp"
+#include "imaging/planes/mosaic.hpp"
 
 namespace tvdenoise::imaging {
 namespace {
 
 constexpr std::size_t kMostBlocksSearched = 16;
+/// The kurtosis of twists. Gaussian noise seldom gets here.
+constexpr float kSpikinessOfImpulse = 4.5F;
 /// Clean photographs have the odd glint; fewer than this, or than one pixel in 5000, are let pass.
 constexpr int kFewestImpulses = 4;
 constexpr double kLeastImpulseShare = 2e-4;
-/// Noise alone has 0.01.
-constexpr float kPatternOfMosaic = 0.2F;
-constexpr double kLeastMosaicShare = 1.0 / 3;
+/// Of fine power over coarse: twice what chance allows white noise, and more than sharpening gives.
+constexpr float kFineExcessOfDither = 4;
+/// In the data's range. Fainter patterns are quantisation.
+constexpr float kLeastDitherContrast = 0.05F;
 /// Dithering shows only in flat blocks. Fine cloth in a photograph reaches a quarter of this.
 constexpr double kLeastDitheredShare = 0.1;
-constexpr double kLeastPlainShare = 0.25;
 
 double share_of_impulses(const PlaneSource& source, const BlockSample& sample) {
   constexpr int kSurroundings = 4;
-  auto cells = sample.spiky_cells;
+  std::vector<std::pair<float, int>> cells;
+  for (const BlockStatistics& block : sample.luma()) {
+    const float spikiness = std::exp(block.traits[kTwistKurtosis]);
+    // Dense salt and pepper is hardly spiky, but spans the whole range.
+    if (spikiness > kSpikinessOfImpulse || (source.channels() == 1 && block.contrast >= 1))
+      cells.emplace_back(spikiness, block.cell);
+  }
   if (cells.size() < kFewestImpulses) return 0;
   std::ranges::sort(cells, std::greater<>());
-  const std::size_t searched = std::min(cells.size(), kMostBlocksSearched);
+  const auto overlap = static_cast<int>(std::ceil(sample.overlap()));
+  const std::size_t searched = std::min(cells.size(), kMostBlocksSearched * overlap);
   // The spikiest blocks stand for all that are at least half as spiky.
   const std::size_t spiky = std::ranges::count_if(
       cells, [&](const auto& cell) { return 2 * cell.first >= cells[searched - 1].first; });
@@ -39,29 +47,24 @@ double share_of_impulses(const PlaneSource& source, const BlockSample& sample) {
   const double share =
       static_cast<double>(count * spiky) /
       static_cast<double>(searched * sample.grid.squares.size() * kNoiseBlockSide * kNoiseBlockSide);
-  return count >= kFewestImpulses && share >= kLeastImpulseShare ? share : 0;
+  return count >= kFewestImpulses * overlap && share >= kLeastImpulseShare ? share : 0;
 }
 
 }  // namespace
 
 Suspicions::Suspicions(const PlaneSource& source, const BlockSample& sample)
-    : impulse_share(share_of_impulses(source, sample)) {
-  std::size_t patterned = 0;
-  std::vector<float> white_powers;
-  for (const SampledBlock& block : sample.blocks) {
-    patterned += block.luma.pattern > kPatternOfMosaic ? 1 : 0;
-    if (block.luma.is_white_noise()) white_powers.push_back(block.luma.mean_power(4, 5));
-    brightness += block.brightness / static_cast<double>(sample.blocks.size());
+    : impulse_share(share_of_impulses(source, sample)),
+      mosaic(source.channels() == 1 &&
+             mosaic_period(source.size(), [&](cv::Rect region) { return source.read(region).front(); }) > 0) {
+  double patterned = 0;
+  for (const BlockStatistics& block : sample.luma()) {
+    if (block.contrast > kLeastDitherContrast &&
+        ring_mean(block.power, 4, 5) > kFineExcessOfDither * ring_mean(block.power, 1, 2))
+      ++patterned;
+    brightness += sample.brightness(block) / static_cast<double>(sample.luma().size());
   }
-  const auto exceeds = [&](std::size_t count, double share) {
-    return count >= kFewestBlocks &&
-           static_cast<double>(count) > share * static_cast<double>(sample.grid.squares.size());
-  };
-  mosaic = sample.channels == 1 && exceeds(patterned, kLeastMosaicShare);
-  dithered = exceeds(sample.dithered, kLeastDitheredShare);
-  if (static_cast<double>(white_powers.size()) >
-      std::max(1.0 * kFewestBlocks, kLeastPlainShare * static_cast<double>(sample.grid.squares.size())))
-    plain_noise = std::sqrt(quantile(white_powers, 0.5));
+  dithered = patterned >= kFewestBlocks &&
+             patterned > kLeastDitheredShare * static_cast<double>(sample.grid.squares.size());
 }
 
 }  // namespace tvdenoise::imaging

@@ -12,10 +12,10 @@ struct Suspicions {
   double impulse_share = 0;  ///< Of the pixels; 0 unless there are enough to be sure.
   bool mosaic = false;
   bool dithered = false;
-  /// The level of the blocks that are plainly white noise, if many are.
+  /// The level that was read, whatever sigma was given, if it is surely that of white noise.
   double plain_noise = 0;
   double brightness = 0;  ///< The mean.
-  /// Photon noise or speckle was named, but no sample lies above its black level. It was taken to be even.
+  /// Photon noise or speckle was named, but no sample lies above its black level. It was measured instead.
   bool below_black = false;
 };
 

@@ -59,16 +59,6 @@ std::vector<Crop> sample_crops(const Grid& grid, const CropReader& read_crops, d
                     static_cast<int>(std::clamp(wanted, kFewestCrops, kMostCrops)));
 }
 
-double mean_power(const NoiseShape& shape) {
-  double power = 0;
-  int count = 0;
-  for (int ring = 0; ring < kRings; ++ring) {
-    power += ring_sizes()[ring] * shape[ring] * shape[ring];
-    count += ring_sizes()[ring];
-  }
-  return std::max(power / count, kLeastSigma);
-}
-
 struct Minimum {
   double factor;
   double risk;
@@ -107,7 +97,7 @@ ModelChoice typical_model(const Grid& grid, const NoiseLevels& noise, const Sett
   // Correlated noise has less power in all than white noise of its level, and so pays for less smoothing.
   constexpr double kFidelityExponent = 0.25;
   choice.alpha = typical_fidelity(choice.edge_weight) / sigma /
-                 std::pow(mean_power(noise.luma_shape), kFidelityExponent * (1 - noise.compressed));
+                 std::pow(noise.luma_shape.mean_power(), kFidelityExponent * (1 - noise.compressed));
   // A voxel has three gradients where a pixel has two, so it bears a larger alpha; less so if it is long.
   double gradients = 0;
   for (int axis = 0; axis < 3; ++axis) gradients += grid.size[axis] > 1 ? 1 / grid.spacing[axis] : 0;

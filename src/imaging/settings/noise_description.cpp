@@ -23,9 +23,10 @@ std::string three_digits(double value) {
 std::string describe_curve(const NoiseProfile& profile, double sigma, const BlockSample& sample,
                            SampleScale scale) {
   std::vector<std::array<double, 2>> points;
-  for (const SampledBlock& block : sample.blocks)
-    points.push_back(
-        {block.brightness, sigma * interpolate(profile.curve, scale.low + scale.span * block.brightness)});
+  for (const BlockStatistics& block : sample.luma()) {
+    const double brightness = sample.brightness(block);
+    points.push_back({brightness, sigma * interpolate(profile.curve, scale.low + scale.span * brightness)});
+  }
   if (points.empty()) return "sigma " + three_digits(sigma);
   const auto [darkest, brightest] = std::ranges::minmax(points);
   const auto [quietest, noisiest] =
@@ -51,7 +52,8 @@ std::string describe_profile(const NoiseProfile& profile, double sigma, const Bl
                              SampleScale scale) {
   return describe_curve(profile, sigma, sample, scale) +
          (profile.uneven ? ", differing from place to place" : "") +
-         (profile.spectrum.empty() ? ", white" : ", correlated between pixels");
+         (profile.spectrum.empty() ? ", white" : ", correlated between pixels") +
+         (profile.depth_correlation.empty() ? "" : ", correlated between planes");
 }
 
 }  // namespace tvdenoise::imaging

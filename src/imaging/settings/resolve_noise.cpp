@@ -7,6 +7,7 @@
 #include "imaging/noise/measure_noise.hpp"
 #include "imaging/planes/quantile.hpp"
 #include "imaging/settings/noise_description.hpp"
+#include "imaging/settings/noise_profile.hpp"
 #include "imaging/settings/rounding.hpp"
 #include "runtime/parallel.hpp"
 #include "tvdenoise/errors.hpp"
@@ -14,12 +15,8 @@
 namespace tvdenoise::imaging {
 namespace {
 
-using Knots = std::vector<std::array<double, 2>>;
-
-/// Of a profile's curve, closer together in the dark. The last lies well beyond the data, for brighter
-/// images.
-constexpr int kProfileKnots = 48;
-constexpr double kLastKnot = 4;
+/// Noise that is read this surely is called plain.
+constexpr double kDoubtOfPlainNoise = 0.1;
 
 /// Its square, and that of its inverse, must fit single precision.
 double representable_noise(double level) {
@@ -32,26 +29,6 @@ int blocks_to_sample(cv::Size size, bool thorough) {
       static_cast<double>(size.width) * size.height / (8 * kNoiseBlockSide * kNoiseBlockSide);
   return thorough ? kThoroughNoiseSample
                   : static_cast<int>(std::clamp<double>(eighth, kQuickNoiseSample, kThoroughNoiseSample));
-}
-
-std::vector<double> spectrum_of(const NoiseShape& shape) {
-  return shape == kWhiteNoise ? std::vector<double>() : std::vector(shape.begin(), shape.end());
-}
-
-NoiseShape shape_of_spectrum(const std::vector<double>& spectrum) {
-  NoiseShape shape = kWhiteNoise;
-  std::ranges::copy(spectrum, shape.begin());
-  return shape;
-}
-
-Knots profile_curve(const BrightnessCurve& curve, SampleScale scale) {
-  if (curve.flat()) return {{scale.low, 1}};
-  Knots knots;
-  for (int k = 0; k <= kProfileKnots + 1; ++k) {
-    const double brightness = k > kProfileKnots ? kLastKnot : std::pow(1.0 * k / kProfileKnots, 2);
-    knots.push_back({scale.low + scale.span * brightness, std::sqrt(curve.variance(brightness))});
-  }
-  return knots;
 }
 
 /// The RMS over a bounded sample of its rows. The few highest values count as no more than a multiple of the
@@ -84,8 +61,10 @@ double typical_of_map(const cv::Mat& map, const std::vector<int>& channels) {
 
 class NoiseResolver {
  public:
-  NoiseResolver(const PlaneSource& source, SampleScale scale, NoiseKind kind, Settings& settings)
+  NoiseResolver(const PlaneSource& source, SampleScale scale, NoiseKind kind, Settings& settings,
+                const NoiseBoxes& boxes)
       : source_(source),
+        boxes_(boxes),
         scale_(scale),
         settings_(settings),
         sample_(source, blocks_to_sample(source.size(), !settings.alpha || kind != NoiseKind::gaussian)) {}
@@ -112,13 +91,16 @@ class NoiseResolver {
 
   /// Speckle, if `exponent` is 2, and else whatever the blocks show.
   ResolvedNoise by_profile(std::optional<int> exponent) {
-    if (!settings_.noise_profile.curve.empty()) return apply_profile(*settings_.sigma);
-    MeasuredNoise found = exponent ? measure_noise_by_law(sample_, *exponent, {}, -scale_.low / scale_.span)
-                                   : measure_noise(sample_);
-    if (sample_.grid.squares.size() < kFewestBlocks) found.levels = flat_noise();
+    if (!settings_.noise_profile.curve.empty()) {
+      shapes_ = flat_noise();
+      return apply_profile(*settings_.sigma);
+    }
+    const MeasuredNoise found =
+        in_depth(exponent ? measure_noise_by_law(sample_, *exponent, {}, -scale_.low / scale_.span)
+                          : measure_noise(sample_));
     const double level = to_digits(found.levels.luma * scale_.span);
     adopt_sigma(found.levels);
-    record_profile(found);
+    settings_.noise_profile = profile_of(found, scale_);
     ResolvedNoise noise = apply_profile(level);
     // A profile is a multiple of the settings' sigma, which here was not this image's.
     if (level != *settings_.sigma) settings_.noise_profile = {};
@@ -129,16 +111,15 @@ class NoiseResolver {
     const auto gain = [&] { return *settings_.gain / scale_.span; };
     const auto offset = [&] { return (*settings_.offset - scale_.low) / scale_.span; };
     MeasuredNoise found =
-        measure_noise_by_law(sample_, 1, settings_.gain ? std::optional(gain()) : std::nullopt,
-                             settings_.offset ? std::optional(offset()) : std::nullopt);
+        in_depth(measure_noise_by_law(sample_, 1, settings_.gain ? std::optional(gain()) : std::nullopt,
+                                      settings_.offset ? std::optional(offset()) : std::nullopt),
+                 settings_.gain.has_value());
     if (!found.curve.law) {
       // With no blocks to fit, the noise is taken to be about the same throughout the range.
       constexpr double kDistantOffset = -30;
-      found.levels = flat_noise();
       const double zero = settings_.offset ? offset() : kDistantOffset;
       found.curve.law = {1, 1 / std::max(0.5 - zero, 0.5), zero};
-      const bool too_small_to_tell = sample_.grid.squares.size() < kFewestBlocks;
-      if (settings_.gain && (too_small_to_tell || !sample_.blocks.empty()))
+      if (settings_.gain && (too_small() || !sample_.luma().empty()))
         found.levels.luma = std::sqrt(gain() / found.curve.law->gain);
     }
     const double variance = found.levels.luma * found.levels.luma;
@@ -150,8 +131,8 @@ class NoiseResolver {
 
     // Where the law leaves no variance, at and below the offset, the noise is what is measured there.
     PowerLaw law = photon_law(gain(), offset());
-    law.least_signal =
-        std::max(law.least_signal, variance_below(sample_, law.offset + law.least_signal) / law.gain);
+    law.least_signal = std::max(
+        law.least_signal, variance_below(sample_, found.levels, law.offset + law.least_signal) / law.gain);
     // A given alpha refers to the noise's mean over the range: the mean slope of the Anscombe transform is 1
     // there.
     if (settings_.alpha && variance > 0) {
@@ -166,23 +147,35 @@ class NoiseResolver {
     found.curve = {};
     if (reference > 0)
       found.curve.law = {1, law.gain / (reference * reference), law.offset, law.least_signal};
-    if (!has_profile) record_profile(found);
+    if (!has_profile) settings_.noise_profile = profile_of(found, scale_);
     settings_.noise_profile.curve = profile_curve(found.curve, scale_);
     // The settings' sigma may be that of a far brighter or darker plane, and the solver wants weights near 1.
     std::vector<double> variances;
-    for (const SampledBlock& block : sample_.blocks)
-      variances.push_back(found.curve.variance(block.brightness));
+    for (const BlockStatistics& block : sample_.luma())
+      variances.push_back(found.curve.variance(sample_.brightness(block)));
     const double typical = variances.empty() ? 1 : to_digits(std::sqrt(cv::mean(variances)[0]), 2);
     return apply_profile(*settings_.sigma * typical, typical);
   }
 
   [[nodiscard]] const BlockSample& sample() const { return sample_; }
+  /// What was read, whatever the settings say.
+  [[nodiscard]] const NoiseLevels& seen() const { return seen_; }
 
  private:
-  [[nodiscard]] NoiseLevels flat_noise() const {
-    return sample_.grid.squares.size() < kFewestBlocks ? estimate_noise_without_blocks(source_)
-                                                       : estimate_noise(sample_);
+  [[nodiscard]] bool too_small() const { return sample_.grid.squares.size() < kFewestBlocks; }
+
+  /// Adds what the planes alone cannot show.
+  MeasuredNoise in_depth(MeasuredNoise found, bool keep_level = false) {
+    if (too_small()) found = {estimate_noise_without_blocks(source_), {}};
+    if (!keep_level) agree_with_sections(boxes_, source_.channels(), found);
+    NoiseLevels& levels = found.levels;
+    if (levels.luma > 0)
+      levels.luma_shape.depth_correlation = levels.chroma_shape.depth_correlation = depth_correlation(boxes_);
+    seen_ = levels;
+    return found;
   }
+
+  NoiseLevels flat_noise() { return in_depth({estimate_noise(sample_), {}}).levels; }
 
   /// Fills in the settings' sigmas where they are open.
   void adopt_sigma(const NoiseLevels& levels) {
@@ -195,11 +188,6 @@ class NoiseResolver {
     if (!settings_.sigma) settings_.sigma = to_digits(levels.luma * scale_.span);
   }
 
-  void record_profile(const MeasuredNoise& found) {
-    settings_.noise_profile = {profile_curve(found.curve, scale_), found.uneven,
-                               spectrum_of(found.levels.luma_shape), spectrum_of(found.levels.chroma_shape)};
-  }
-
   /// `level` is in sample values.
   [[nodiscard]] ResolvedNoise finish(double level) const {
     ResolvedNoise noise;
@@ -210,17 +198,21 @@ class NoiseResolver {
     noise.levels.chroma =
         representable_noise(settings_.chroma_sigma.value_or(0) / noise.fidelity_factor / scale_.span);
     noise.measured = noise.levels;
+    noise.levels.chroma_factors = {1, 1};  // no setting holds them
     return noise;
   }
 
   /// The profile's curve is `unit` where the noise is `level`.
   ResolvedNoise apply_profile(double level, double unit = 1) {
     const NoiseProfile& profile = settings_.noise_profile;
-    adopt_sigma({0, 0, shape_of_spectrum(profile.spectrum), shape_of_spectrum(profile.chroma_spectrum),
-                 shapes_.compressed});
+    NoiseLevels shapes = shapes_;
+    shapes.luma = shapes.chroma = 0;
+    shapes.luma_shape = shape_in(profile, false);
+    shapes.chroma_shape = shape_in(profile, true);
+    adopt_sigma(shapes);
     ResolvedNoise noise = finish(level);
     if (noise.levels.luma == 0) return noise;
-    Knots variances;
+    std::vector<std::array<double, 2>> variances;
     for (const auto& [sample, factor] : profile.curve)
       variances.push_back({(sample - scale_.low) / scale_.span, std::pow(factor / unit, 2)});
     if (variances.size() > 1 || variances.front()[1] != 1)
@@ -231,9 +223,11 @@ class NoiseResolver {
   }
 
   const PlaneSource& source_;
+  const NoiseBoxes& boxes_;
   SampleScale scale_;
   Settings& settings_;
   BlockSample sample_;
+  NoiseLevels seen_;
   NoiseLevels shapes_;
 };
 
@@ -251,13 +245,16 @@ NoiseKind noise_kind(const Options& options) {
 
 ResolvedNoise resolve_noise(const PlaneSource& source, SampleScale scale,
                             const std::vector<int>& image_channels, const Options& options,
-                            Settings& settings) {
+                            Settings& settings, const NoiseBoxes& boxes) {
   const bool mapped = !options.noise_map.empty();
   const NoiseKind kind = mapped ? NoiseKind::automatic : noise_kind(options);
-  NoiseResolver resolver(source, scale, kind, settings);
+  NoiseResolver resolver(source, scale, kind, settings, boxes);
+  const std::optional<double> black = kind == NoiseKind::speckle ? 0 : settings.offset;
+  const bool below_black = black >= scale.low + scale.span;
   const auto resolve = [&] {
     if (mapped) return resolver.from_map(options.noise_map, image_channels);
     if (kind == NoiseKind::gaussian) return resolver.gaussian();
+    if (below_black) return resolver.by_profile({});
     if (kind == NoiseKind::poisson) return resolver.poisson();
     return resolver.by_profile(kind == NoiseKind::speckle ? std::optional(2) : std::nullopt);
   };
@@ -272,10 +269,11 @@ ResolvedNoise resolve_noise(const PlaneSource& source, SampleScale scale,
     inspect();
   }
   if (noise.description.empty()) noise.description = describe_level(noise.levels.luma * scale.span, mapped);
+  const NoiseLevels& seen = resolver.seen();
+  if (seen.luma_shape.powers == kWhiteNoise.powers && seen.doubt < kDoubtOfPlainNoise)
+    suspicions.plain_noise = seen.luma;
   noise.suspicions = suspicions;
-  const double black = kind == NoiseKind::poisson ? settings.offset.value_or(0) : 0;
-  noise.suspicions.below_black = (kind == NoiseKind::poisson || kind == NoiseKind::speckle) &&
-                                 noise.levels.luma > 0 && black >= scale.low + scale.span;
+  noise.suspicions.below_black = below_black && noise.levels.luma > 0;
   return noise;
 }
 

@@ -4,6 +4,7 @@
 
 #include "imaging/noise/noise_model.hpp"
 #include "imaging/noise/suspicions.hpp"
+#include "imaging/noise/volume_noise.hpp"
 #include "imaging/planes/sample_rows.hpp"
 #include "tvdenoise/options.hpp"
 
@@ -25,9 +26,10 @@ struct ResolvedNoise {
 };
 
 /// Measures what the settings leave open about the noise, and fills it in. `scale` relates the planes to
-/// sample values, and `image_channels` names each plane's channel in Options::noise_map.
+/// sample values, and `image_channels` names each plane's channel in Options::noise_map. For a volume, the
+/// source holds planes from all depths, and the boxes show the third axis.
 ResolvedNoise resolve_noise(const PlaneSource& source, SampleScale scale,
                             const std::vector<int>& image_channels, const Options& options,
-                            Settings& settings);
+                            Settings& settings, const NoiseBoxes& boxes = {});
 
 }  // namespace tvdenoise::imaging

@@ -7,6 +7,7 @@
 
 #include "imaging/edges/edge_weights.hpp"
 #include "imaging/edges/trend.hpp"
+#include "imaging/noise/noise_probe.hpp"
 #include "imaging/priors/prior.hpp"
 
 namespace tvdenoise::imaging {
@@ -23,26 +24,6 @@ constexpr int kMostRiskSweeps = 200;
 constexpr int kMostVoxelRiskSweeps = 10;
 constexpr int kCropMargin = 4;
 
-/// A random plane with the noise's spectrum, linear between the rings, and kNudge times its level.
-cv::Mat draw_nudge(double sigma, const NoiseShape& shape, cv::Size size, cv::RNG& random) {
-  const int side = 2 * ((std::max(size.width, size.height) + 1) / 2);
-  cv::Mat_<float> nudge(side, side);
-  for (int i = 0; i < side; ++i) {
-    for (int j = 0; j < side; ++j) {
-      const double radius = std::sqrt(i * i + j * j) * kNoiseBlockSide / side;
-      int ring = 1;
-      while (ring + 1 < kRings && ring_radius(ring) < radius) ++ring;
-      const double share = (radius - ring_radius(ring - 1)) / (ring_radius(ring) - ring_radius(ring - 1));
-      // Signs alone spread the estimate less than Gaussian values.
-      const double sign = (random.next() & 0x10000U) != 0 ? 1 : -1;
-      nudge(i, j) = static_cast<float>(sign * kNudge * sigma *
-                                       std::lerp(shape[ring - 1], shape[ring], std::clamp(share, 0.0, 1.0)));
-    }
-  }
-  if (shape != kWhiteNoise) cv::idct(nudge, nudge);
-  return nudge({{}, size});
-}
-
 Planes nudged(const Crop& crop, const NoiseLevels& noise, cv::RNG random) {
   cv::Mat level = crop.noise.clone();
   // Stein's identity for speckle has sigma(mean) sigma(sample) in place of the variance, and that for photons
@@ -51,13 +32,10 @@ Planes nudged(const Crop& crop, const NoiseLevels& noise, cv::RNG random) {
   const Grid grid = grid_of(crop.data.front());
   Planes twin;
   for (const cv::Mat& channel : crop.data) {
-    const bool luma = twin.empty();
-    cv::Mat& nudge = twin.emplace_back(make_like(channel));
-    for (int z = 0; z < grid.size[0]; ++z) {
-      draw_nudge(luma ? noise.luma : noise.chroma, luma ? noise.luma_shape : noise.chroma_shape, grid.plane(),
-                 random)
-          .copyTo(grid.axes == 3 ? plane_of(nudge, z) : nudge);
-    }
+    const auto c = static_cast<int>(twin.size());
+    const NoiseProbe probe(kNudge * noise.level(c), noise.shape(c), grid.plane());
+    cv::Mat& nudge =
+        twin.emplace_back(grid.axes == 3 ? probe.draw(random, grid.size[0]) : probe.draw(random));
     if (!level.empty()) cv::multiply(nudge, level, nudge);
     add_scaled(channel, 1, nudge, nudge);
   }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "imaging/sources/noise_boxes.hpp"
+
 namespace tvdenoise::imaging {
 namespace {
 
@@ -45,12 +47,13 @@ ResolvedNoise VolumeSource::measure_noise(Settings& settings) {
   const PlaneMontage montage(window_.stack, survey_);
   Options options = window_.stack.options();
   options.noise_map = montage.noise_map;
-  ResolvedNoise noise = resolve_noise(montage, scale, channels, options, settings);
+  const NoiseBoxes boxes = read_noise_boxes(window_.stack, survey_);
+  ResolvedNoise noise = resolve_noise(montage, scale, channels, options, settings, boxes);
   Settings measured = settings;
   if (noise.model.varies() && options.noise_map.empty() && measured.noise_profile.curve.empty()) {
     // The sigma was given, so the settings keep no profile.
     measured.sigma = measured.chroma_sigma = std::nullopt;
-    resolve_noise(montage, scale, channels, options, measured);
+    resolve_noise(montage, scale, channels, options, measured, boxes);
   }
   if (measured.noise_profile.uneven) uneven_noise_ = measured;
   model_ = noise.model;

@@ -181,9 +181,9 @@ TEST_CASE("the patch filter gains from knowing the noise's spectrum") {
     best_if_white = std::min(best_if_white, rms_distance(filter_whole(problem)[0], scene));
   }
   problem.strength = 1;
-  for (int ring = 0; ring < kRings; ++ring) {
-    const double frequency = std::numbers::pi * ring_radius(ring) / kNoiseBlockSide;
-    problem.noise[0].shape[ring] = std::exp(-std::pow(kBlur * frequency, 2) / 2);
+  for (int band = 0; band < kBands; ++band) {
+    const double frequency = std::numbers::pi * ring_radius(std::max(kRingOfBand[band], 0)) / kNoiseBlockSide;
+    problem.noise[0].shape.powers[band] = std::exp(-std::pow(kBlur * frequency, 2));
   }
   CHECK(rms_distance(filter_whole(problem)[0], scene) < 0.9 * best_if_white);
 }
