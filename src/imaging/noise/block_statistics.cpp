@@ -268,8 +268,12 @@ bool BlockStatistics::is_level() const {
   return traits[kLevelShare] > kLevelShareOfDrawing;
 }
 
+bool BlockStatistics::is_white() const {
+  return ring_mean(power, 1, 2) <= kMostCoarseExcess * ring_mean(power, 4, 5);
+}
+
 bool BlockStatistics::is_drawn() const {
-  return is_level() && ring_mean(power, 1, 2) > kMostCoarseExcess * ring_mean(power, 4, 5);
+  return is_level() && !is_white();
 }
 
 BlockStatistics measure_block(const cv::Mat& block) {

@@ -52,6 +52,8 @@ struct BlockStatistics {
   [[nodiscard]] float scatter() const;
   /// Much of it is exactly level: a drawing, padding, saturation, or scattered photons on black.
   [[nodiscard]] bool is_level() const;
+  /// No more power at coarse scales than at fine ones, within chance.
+  [[nodiscard]] bool is_white() const;
   /// Level, and with edges, which photons lack.
   [[nodiscard]] bool is_drawn() const;
 };

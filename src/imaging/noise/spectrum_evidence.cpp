@@ -156,6 +156,17 @@ Blocks without_rounding(Blocks chroma, const BlockSample& sample) {
   return chroma;
 }
 
+/// Where many blocks are white noise, a block with next to none of its fine power was blurred afterwards, and
+/// says nothing of the spectrum. Returns that power, or 0.
+float power_if_blurred(const Blocks& blocks) {
+  constexpr float kLeftByBlur = 0.01F;
+  std::vector<float> powers;
+  for (const BlockStatistics& block : blocks) {
+    if (block.is_white() && !block.is_level()) powers.push_back(ring_mean(block.power, 4, 5));
+  }
+  return are_enough(powers.size(), blocks.size()) ? kLeftByBlur * quantile(powers, kGroupEnds[0]) : 0;
+}
+
 /// `flat` receives the mean of the flatter blocks.
 SpectrumEvidence evidence_of_plane(const BlockSample& sample, const Blocks& blocks,
                                    const std::vector<float>& variances, BlockRow& flat) {
@@ -163,11 +174,12 @@ SpectrumEvidence evidence_of_plane(const BlockSample& sample, const Blocks& bloc
   if (blocks.size() < kFewestBlocks) return evidence;
   const std::size_t live = blocks.size() - std::ranges::count_if(blocks, &BlockStatistics::is_level);
   const bool live_only = are_enough(live, blocks.size());
+  const float blurred_power = power_if_blurred(blocks);
   std::vector<BlockRow> rows;
   rows.reserve(blocks.size());
   std::array<double, kBands> mean_power{};
   for (const BlockStatistics& block : blocks) {
-    if (live_only && block.is_level()) continue;
+    if (live_only && (block.is_level() || ring_mean(block.power, 4, 5) < blurred_power)) continue;
     evidence.cells.push_back(block.cell);
     const double variance = variances.empty() ? 1 : variances[block.cell];
     const auto level = static_cast<float>(std::log(variance));
