@@ -33,7 +33,7 @@ macro(tvdenoise_require debian_package name)
 endmacro()
 
 tvdenoise_require(libopencv-core-dev OpenCVModules 4 COMPONENTS core)
-tvdenoise_require(libeigen3-dev Eigen3 3.4 NO_MODULE)
+tvdenoise_require(libeigen3-dev Eigen3 NO_MODULE)
 tvdenoise_require(libomp-dev OpenMP COMPONENTS CXX)
 if(TVDENOISE_BUILD_PYTHON)
   tvdenoise_require(python3-dev Python 3.10 COMPONENTS Interpreter Development.Module)

@@ -102,13 +102,19 @@ void Options::validate() const {
   if (psf_sigma.size() > 3) throw InvalidOption("psf_sigma", "must have one deviation, or one for each axis");
   if (centre && !rings) throw InvalidOption("centre", "applies only with `rings`");
   refuse_together("psf", !psf.empty(), {{"psf_sigma", !psf_sigma.empty()}});
-  const bool has_trend =
-      trend > 0 || std::ranges::any_of(per_problem, [](const Settings& band) { return band.trend > 0; });
+  const auto any_has = [&](auto setting) {
+    return setting(*this) || std::ranges::any_of(per_problem, setting);
+  };
   refuse_together("psf", !psf.empty() || !psf_sigma.empty(),
                   {{"mosaic", mosaic},
                    {"joint", joint},
                    {"merge", merge},
-                   {"trend", has_trend},
+                   {"trend", any_has([](const Settings& band) { return band.trend > 0; })},
+                   {"blend", any_has([](const Settings& band) {
+                      return !band.blend.empty() || !band.chroma_blend.empty();
+                    })},
+                   {"give_back", any_has([](const Settings& band) { return band.give_back > 0; })},
+                   {"coupling", any_has([](const Settings& band) { return band.coupling.value_or(1) != 1; })},
                    {"keep_edges", keep_edges},
                    {"keep_mesh", keep_mesh}});
   for (const auto& [name, is_set] : {std::pair("mosaic", mosaic), {"joint", joint}, {"merge", merge}})

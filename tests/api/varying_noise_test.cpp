@@ -70,14 +70,17 @@ TEST_CASE("noise that varies is measured, removed better than by one sigma, and 
     cv::Mat miss;
     cv::log(result.summary.noise_map / given.sigma, miss);
     CHECK(cv::mean(cv::abs(miss))[0] < 0.2);
-    const double gain = gain_in_decibels(given, result.image);
-    CHECK(gain >
-          1 + gain_in_decibels(given, denoise(given.noisy, with_noise_kind(NoiseKind::gaussian)).image));
+    const auto gain_of_solve = [&](NoiseKind kind) {
+      Options alone = with_noise_kind(kind);
+      alone.blend = {{"tv", 1}};
+      return gain_in_decibels(given, denoise(given.noisy, alone).image);
+    };
+    CHECK(gain_of_solve(NoiseKind::automatic) > 1 + gain_of_solve(NoiseKind::gaussian));
     CHECK(cv::sum(result.image)[0] == doctest::Approx(cv::sum(given.noisy)[0]).epsilon(2e-3));
 
     options.noise_map = given.sigma;
     CHECK(gain_in_decibels(given, denoise(given.noisy, options).image) ==
-          doctest::Approx(gain).epsilon(0.15));
+          doctest::Approx(gain_in_decibels(given, result.image)).epsilon(0.15));
   }
 }
 
@@ -221,6 +224,7 @@ TEST_CASE("smooth slopes get a trend, which the kept mesh includes") {
     Options options;
     options.mesh = mesh;
     options.keep_mesh = true;
+    options.blend = {{"tv", 1}};  // or the blurs would mend the steps
     const Result result = denoise(noisy, options);
     CHECK(result.summary.settings.front().trend == 1);
     const ImageMesh& kept = result.summary.mesh;

@@ -52,17 +52,25 @@ int edge_weight_reach(const Grid& grid) {
 }
 
 cv::Mat edge_slopes(const Planes& planes, const NoiseLevels& noise, const cv::Mat& relative,
-                    const Spacing& spacing) {
+                    const Spacing& spacing, bool planes_apart) {
   cv::Mat slopes = zeros_like(planes.front());
   if (noise.luma <= 0) return slopes;
   const bool plain = relative.empty() && noise.luma_shape == kWhiteNoise;
   for (std::size_t c = 0; c < planes.size(); ++c) {
     // Chroma that is quieter than luma is usually blocky, so it never counts for more.
     const double sigma = c == 0 ? noise.luma : std::max(noise.chroma, noise.luma);
+    const auto of_plane = [&](const cv::Mat& plane, const cv::Mat& levels) {
+      if (c > 0) return pilot_estimate(plane, sigma, levels);
+      return pilot_estimate(plane, (plain ? 1 : kMarginIfVarying) * sigma, levels, noise.luma_shape);
+    };
     const auto pilot = [&] {
-      if (planes[c].dims == 3) return blurred(planes[c], kVolumePilotWidth, spacing);
-      if (c > 0) return pilot_estimate(planes[c], sigma, relative);
-      return pilot_estimate(planes[c], (plain ? 1 : kMarginIfVarying) * sigma, relative, noise.luma_shape);
+      if (planes[c].dims == 2) return of_plane(planes[c], relative);
+      if (!planes_apart) return blurred(planes[c], kVolumePilotWidth, spacing);
+      cv::Mat all = make_like(planes[c]);
+      runtime::parallel_for(all.size[0], [&](int z) {
+        of_plane(plane_of(planes[c], z), plane_of(relative, z)).copyTo(plane_of(all, z));
+      });
+      return all;
     };
     add_squared_slopes(pilot(), sigma, spacing, slopes);
   }
@@ -93,8 +101,9 @@ void weights_from_slopes(const cv::Mat& slopes, double edge_weight, const cv::Ma
 }
 
 cv::Mat edge_weights(const Planes& planes, const NoiseLevels& noise, double edge_weight,
-                     const cv::Mat& relative, const Spacing& spacing) {
-  cv::Mat weights = edge_slopes(planes, edge_weight > 0 ? noise : NoiseLevels{}, relative, spacing);
+                     const cv::Mat& relative, const Spacing& spacing, bool planes_apart) {
+  cv::Mat weights =
+      edge_slopes(planes, edge_weight > 0 ? noise : NoiseLevels{}, relative, spacing, planes_apart);
   weights_from_slopes(weights, edge_weight, relative, weights);
   return weights;
 }

@@ -49,6 +49,7 @@ PicturePrior::PicturePrior(const Options& options, const Settings& given, double
   static_cast<Settings&>(options_) = given;
   if (given.alpha) options_.alpha = *given.alpha * sigma;
   options_.sigma = 1;
+  if (!given.alpha && given.blend.empty()) options_.blend = {{kOpenBlend, 1}};
   options_.gain = options_.offset = std::nullopt;
   options_.noise_profile = {};
   options_.noise = NoiseKind::automatic;

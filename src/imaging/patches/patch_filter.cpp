@@ -8,10 +8,10 @@ namespace tvdenoise::imaging {
 
 using patches::Pass;
 
-PatchFilter::PatchFilter(const Grid& grid) : grid_(grid) {
-  // A volume that is too thin for groups of cubes is filtered plane by plane.
-  const bool cubes =
-      std::ranges::all_of(patches::cube_passes(), [&](const Pass& pass) { return pass.fits(grid.size); });
+PatchFilter::PatchFilter(const Grid& grid, bool planes_apart) : grid_(grid) {
+  const bool cubes = !planes_apart && std::ranges::all_of(patches::cube_passes(), [&](const Pass& pass) {
+    return pass.fits(grid.size);
+  });
   for (const Pass& pass : cubes ? patches::cube_passes() : patches::square_passes())
     passes_.push_back({&pass});
 }

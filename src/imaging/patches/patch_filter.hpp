@@ -15,7 +15,8 @@ namespace tvdenoise::imaging {
 /// add to later slices, so no group is filtered twice.
 class PatchFilter {
  public:
-  explicit PatchFilter(const Grid& grid);
+  /// A volume is filtered in cubes, unless its `planes_apart` or it is too thin for groups of them.
+  explicit PatchFilter(const Grid& grid, bool planes_apart = false);
 
   /// How far a sample of the result depends on the input, along the first axis.
   [[nodiscard]] int reach() const;

@@ -59,4 +59,10 @@ void add_scaled(const cv::Mat& field, double factor, const cv::Mat& other, const
   });
 }
 
+cv::Mat difference(const cv::Mat& field, const cv::Mat& other) {
+  cv::Mat result = make_like(field);
+  add_scaled(field, -1, other, result);
+  return result;
+}
+
 }  // namespace tvdenoise::imaging

@@ -104,5 +104,6 @@ cv::Mat plane_of(const cv::Mat& volume, int z);
 
 /// sum = field + factor * other. The sum has its size already, and may be one of the two.
 void add_scaled(const cv::Mat& field, double factor, const cv::Mat& other, const cv::Mat& sum);
+cv::Mat difference(const cv::Mat& field, const cv::Mat& other);
 
 }  // namespace tvdenoise::imaging

@@ -19,6 +19,14 @@ std::vector<float> Parameters::ignorable_levels() const {
   return levels;
 }
 
+void Parameters::couple_planes(double coupling) {
+  // Beyond this single precision no longer holds the coupling.
+  constexpr double kLongestSide = 1000;
+  if (grid.axes == 2 || coupling == 1) return;
+  grid.spacing[0] = std::clamp(grid.spacing[0] / coupling, 1 / kLongestSide, kLongestSide);
+  planes_apart = coupling == 0;
+}
+
 int Parameters::halo(int axis, int step) const {
   // Closing off a strip changes its flux by at most 1, which can move a plateau of depth d by 1 / (alpha d).
   // At this share of that, strips stay within the tolerance of the whole field's solution.

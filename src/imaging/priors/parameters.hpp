@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "imaging/noise/noise_model.hpp"
+#include "imaging/priors/candidates.hpp"
 #include "solvers/splitting/splitting.hpp"
 #include "tvdenoise/options.hpp"
 
@@ -17,12 +18,20 @@ struct Parameters {
   NoiseModel noise_model;
   double edge_weight = 0;
   double trend = 0;
-  double strength = 1;  ///< Of the patch filter.
+  double strength = 1;  ///< Of the filters after the solve.
+  std::array<Shares, 2> shares{alone(kSolveCandidate), alone(kSolveCandidate)};  ///< For luma and chroma.
+  double give_back = 0;
+  /// Each plane of a volume is solved and filtered as an image.
+  bool planes_apart = false;
   int effort = 1;
   double tolerance = Options().tolerance / 255;
   double promised_tolerance = 0;  ///< What the user asked for, if the above is tighter.
   int max_iterations = Options().max_iterations;
   double intensity = 1;  ///< That of 1 in the planes.
+
+  [[nodiscard]] bool blends(int candidate) const { return shares[0][candidate] + shares[1][candidate] > 0; }
+  /// Weakens the gradient between a volume's planes by this factor.
+  void couple_planes(double coupling);
 
   /// For each plane, the size of fluctuations that the mesh need not resolve.
   [[nodiscard]] std::vector<float> ignorable_levels() const;

@@ -21,7 +21,7 @@ class PatchPrior final : public Prior {
   }
 
   Planes denoise(const PriorInput& whole, const Reporter& report) override {
-    return PatchFilter(parameters.grid).advance(problem(whole), 0, report);
+    return PatchFilter(parameters.grid, parameters.planes_apart).advance(problem(whole), 0, report);
   }
 
   Planes denoise_strip(const Strip& /*strip*/, const PriorInput& input, const Reporter& report) override {
@@ -37,7 +37,7 @@ class PatchPrior final : public Prior {
     return posed;
   }
 
-  PatchFilter filter_{parameters.grid};
+  PatchFilter filter_{parameters.grid, parameters.planes_apart};
 };
 
 }  // namespace

@@ -38,10 +38,19 @@ ResolvedSettings complete_settings(Settings settings, ResolvedNoise noise, const
   if (!settings.edge_weight) settings.edge_weight = choice.edge_weight;
   if (!settings.trend && choice.trend > 0) settings.trend = choice.trend;
   if (!settings.effort) settings.effort = automatic ? automatic_effort(options.mesh) : 1;
+  if (settings.blend.contains(kOpenBlend)) settings.blend.clear();
+  if (settings.blend.empty() && choice.shares) {
+    settings.blend = named_shares((*choice.shares)[0], options.texture);
+    if (settings.chroma_blend.empty())
+      settings.chroma_blend = named_shares((*choice.shares)[1], options.texture);
+  }
+  if (!settings.give_back && choice.give_back > 0) settings.give_back = choice.give_back;
+  if (!settings.coupling && choice.coupling != 1) settings.coupling = choice.coupling;
   if (!settings.texture_strength && options.strength != 1) settings.texture_strength = options.strength;
   if (channels == 1) settings.chroma_weight.reset();
+  if (channels == 1) settings.chroma_blend.clear();
   if (options.mesh == MeshKind::uniform) settings.effort.reset();
-  if (!options.texture) settings.texture_strength.reset();
+  if (!options.texture && settings.blend.empty()) settings.texture_strength.reset();
   const auto chroma_weight = static_cast<float>(settings.chroma_weight.value_or(1));
 
   Parameters parameters;
@@ -54,12 +63,16 @@ ResolvedSettings complete_settings(Settings settings, ResolvedNoise noise, const
   parameters.edge_weight = *settings.edge_weight;
   parameters.trend = settings.trend.value_or(0);
   parameters.strength = settings.texture_strength.value_or(1);
+  parameters.shares[0] = parameters.shares[1] = shares_of(settings.blend, options.texture, "blend");
+  if (!settings.chroma_blend.empty())
+    parameters.shares[1] = shares_of(settings.chroma_blend, options.texture, "chroma_blend");
+  parameters.give_back = settings.give_back.value_or(0);
   parameters.effort = settings.effort.value_or(1);
   set_tolerances(options, noise.levels.luma, parameters);
   parameters.max_iterations = options.max_iterations;
   parameters.intensity = intensity;
-  return {std::move(settings), std::move(parameters), automatic, noise.suspicions,
-          std::move(noise.description)};
+  return {std::move(settings), std::move(parameters),        automatic,
+          noise.suspicions,    std::move(noise.description), choice.evidence};
 }
 
 }  // namespace tvdenoise::imaging

@@ -12,6 +12,7 @@ struct ResolvedSettings {
   bool automatic = false;  ///< Alpha was chosen, not given.
   Suspicions suspicions;
   std::string noise_found;
+  std::optional<BlendEvidence> evidence;  ///< If the blend was chosen.
 };
 
 /// `settings` has its noise resolved, and gets the `choice` if its alpha is open. `intensity` is that of 1 in

@@ -17,6 +17,11 @@ constexpr double kObviousNoise = 0.015;
 constexpr double kLeastRemovedShare = 0.25;
 /// Of the mean brightness. Rounding reaches this below some four counts a pixel.
 constexpr double kHarmfulRounding = 0.07;
+/// Of the samples. Photographs under noise that was read well stay below a third of this.
+constexpr double kMostGivenBack = 0.2;
+constexpr double kMostResidueSpread = 1.6;
+/// A level that is off by a fifth costs about a decibel.
+constexpr double kWarnedDoubt = 0.2;
 
 }  // namespace
 
@@ -47,7 +52,16 @@ std::vector<Warning> warnings_about(const ResolvedSettings& resolved, const Opti
          "despike"});
   }
   if (suspicions.below_black)
-    warnings.push_back({"no sample lies above the black level, so the noise was taken to be even", "noise"});
+    warnings.push_back({"no sample lies above the black level, so the noise was measured instead", "noise"});
+  if (resolved.evidence && change.removed > kVisibleChange) {
+    if (resolved.parameters.noise.doubt > kWarnedDoubt) {
+      warnings.push_back(
+          {"the noise cannot be told from the scene, so fine detail may have gone with it", "sigma"});
+    } else if (change.given_back > kMostGivenBack || resolved.evidence->residue_spread > kMostResidueSpread) {
+      warnings.push_back(
+          {"much of what was removed was not noise, and only some of that could be given back", "strength"});
+    }
+  }
   // Counts start at 0 or at a black level near the lowest sample.
   const double signal = suspicions.brightness + std::min(0.0, scale.low / scale.span);
   if (signal > 0 && change.rounding > kHarmfulRounding * signal)

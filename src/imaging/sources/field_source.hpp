@@ -35,7 +35,7 @@ class FieldSource {
   bool noise_varies = false;
 };
 
-/// Not padded, saturated or mostly holes. A crop narrower than a block passes.
+/// Neither constant nor more than a quarter holes.
 bool is_usable_crop(const PlaneSource& source, cv::Rect crop);
 
 }  // namespace tvdenoise::imaging

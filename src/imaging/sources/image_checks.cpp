@@ -55,7 +55,8 @@ std::vector<std::vector<int>> group_channels(const cv::Mat& image, const Options
     if (channel != options.opacity_channel) channels.push_back(channel);
   }
   std::vector<std::vector<int>> groups;
-  if (channels.size() == 3 && options.channels != ChannelKind::independent) {
+  if (channels.size() == 3 && options.channels != ChannelKind::independent &&
+      (options.per_problem.size() != 3 || options.keep_colour)) {
     if (options.channels == ChannelKind::bgr) std::reverse(channels.begin(), channels.end());
     groups.push_back(channels);
   } else {

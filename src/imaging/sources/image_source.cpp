@@ -8,11 +8,11 @@ bool is_usable_crop(const PlaneSource& source, cv::Rect crop) {
   constexpr int kPixelsPerHole = 4;
   const cv::Mat holes = source.holes(crop);
   if (!holes.empty() && kPixelsPerHole * cv::countNonZero(holes) > crop.area()) return false;
-  if (std::min(crop.width, crop.height) < kNoiseBlockSide) return true;
-  const cv::Point side(kNoiseBlockSide, kNoiseBlockSide);
-  const cv::Point corner = (crop.tl() + crop.br() - side) / 2;
-  const BlockStatistics centre = measure_block(source.read({corner, corner + side}).front());
-  return centre.contrast > 0 && !centre.is_drawn();
+  return std::ranges::any_of(source.read(crop), [](const cv::Mat& plane) {
+    double least = 0, most = 0;
+    cv::minMaxLoc(plane, &least, &most);
+    return least < most;
+  });
 }
 
 ImageSource::ImageSource(ImagePlanes planes, const Options& options)
@@ -45,6 +45,7 @@ std::vector<Crop> ImageSource::crops(const Zyx& size, int count, const Reporter&
   std::vector<Crop> found(places.size());
   runtime::parallel_for(static_cast<int>(places.size()), [&](int k) {
     found[k] = {read_region(places[k])};
+    found[k].holes = planes_.holes(places[k]);
     found[k].own_noise = model_.relative_sigma(found[k].data.front(), places[k].tl(), true);
   });
   return found;

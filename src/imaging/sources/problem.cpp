@@ -1,6 +1,9 @@
 #include "imaging/sources/problem.hpp"
 
+#include <cmath>
+
 #include "imaging/restoration/blur_weight.hpp"
+#include "imaging/sources/image_checks.hpp"
 
 namespace tvdenoise::imaging {
 
@@ -30,6 +33,30 @@ Problem::Problem(std::shared_ptr<FieldSource> samples, int type, const Settings&
   resolved =
       complete_settings(std::move(settings), std::move(noise), choice, source->count(), intensity, options);
   resolved.parameters.grid = source->grid;
+  resolved.parameters.couple_planes(resolved.settings.coupling.value_or(1));
+}
+
+std::vector<Problem> pose_channels(const cv::Mat& plane, const Options& options, const ProblemPoser& pose) {
+  // Photographs have a tenth or so, and unrelated channels 2.
+  constexpr double kDetailOfColour = 0.6;
+  const std::vector<std::vector<int>> groups = group_channels(plane, options);
+  std::vector<Problem> together = pose(groups);
+  const Problem& colour = together.front();
+  if (groups.front().size() == 1 || options.keep_colour || !options.per_problem.empty() ||
+      !colour.resolved.evidence || colour.resolved.evidence->chroma_detail < kDetailOfColour)
+    return together;
+  Options apart = options;
+  apart.channels = ChannelKind::independent;
+  std::vector<Problem> bands = pose(group_channels(plane, apart));
+  // Both have the same crops, and so the same noise.
+  const auto risk = [](const std::vector<Problem>& problems) {
+    double sum = 0;
+    for (const Problem& problem : problems)
+      sum += problem.resolved.evidence.value_or(BlendEvidence()).total_risk *
+             std::pow(problem.source->scale.span, 2);
+    return sum;
+  };
+  return risk(bands) < risk(together) ? bands : together;
 }
 
 std::vector<Settings> settings_of(const std::vector<Problem>& problems) {

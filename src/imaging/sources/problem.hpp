@@ -19,6 +19,13 @@ struct Problem {
   std::optional<BlurModel> blur;
 };
 
+/// Makes a problem of each group of channels.
+using ProblemPoser = std::function<std::vector<Problem>(const std::vector<std::vector<int>>&)>;
+
+/// The problems of an image, or of a volume with such planes. Three channels that do not look like a
+/// photograph's are posed both as colour and apart, and the less risky way is taken.
+std::vector<Problem> pose_channels(const cv::Mat& plane, const Options& options, const ProblemPoser& pose);
+
 std::vector<Settings> settings_of(const std::vector<Problem>& problems);
 
 }  // namespace tvdenoise::imaging

@@ -40,7 +40,6 @@ VolumeSource::VolumeSource(VolumeSurvey survey, StackWindow& window)
   scale = survey_.scale;
   range = survey_.ranges.front();
   for (const SampleRange& of_channel : survey_.ranges) range.include(of_channel);
-  ++window.problems;
 }
 
 ResolvedNoise VolumeSource::measure_noise(Settings& settings) {

@@ -16,10 +16,12 @@ int VolumeSurvey::nearest_valid(int plane) const {
   return after != valid_planes.end() && *after - plane <= plane - after[-1] ? *after : after[-1];
 }
 
-std::vector<VolumeSurvey> survey_volume(const CheckedStack& stack, const Reporter& report) {
+std::vector<VolumeSurvey> survey_volume(const CheckedStack& stack,
+                                        const std::vector<std::vector<int>>& groups, const Reporter& report) {
   constexpr SampleRange kNoSamples{HUGE_VAL, -HUGE_VAL};
   std::vector<VolumeSurvey> surveys;
-  for (const std::vector<int>& channels : group_channels(stack.first().image, stack.options()))
+  surveys.reserve(groups.size());
+  for (const std::vector<int>& channels : groups)
     surveys.push_back({channels, {}, std::vector(channels.size(), kNoSamples), {}, {}});
   std::vector<SampleRange> spans(surveys.size(), kNoSamples);  // without the outliers that bypass the solver
   for (int z = 0; z < stack.planes(); ++z) {

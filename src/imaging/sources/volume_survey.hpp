@@ -21,8 +21,9 @@ struct VolumeSurvey {
   [[nodiscard]] int nearest_valid(int plane) const;
 };
 
-/// Divides the channels into problems, and reads every plane.
-std::vector<VolumeSurvey> survey_volume(const CheckedStack& stack, const Reporter& report);
+/// For each group of channels. It reads every plane.
+std::vector<VolumeSurvey> survey_volume(const CheckedStack& stack,
+                                        const std::vector<std::vector<int>>& groups, const Reporter& report);
 
 /// Planes from all depths, under each other as one image on which the noise is measured. Of a large plane it
 /// takes some rows, lower down from plane to plane.

@@ -4,7 +4,8 @@ namespace tvdenoise::imaging {
 
 Flow::Flow(const Problem& of_problem, const Options& given, KeptPictures pictures)
     : problem(of_problem), options(given), kept(std::move(pictures)) {
-  const std::vector denoising{add_reading, add_hole_rims, add_weights, add_solve, add_texture, add_writing};
+  const std::vector denoising{add_reading, add_hole_rims, add_weights,   add_solve,
+                              add_texture, add_blend,     add_give_back, add_writing};
   const std::vector deblurring{add_reading, add_deblurring, add_writing};
   for (const auto add : problem.blur ? deblurring : denoising) add(*this);
 }

@@ -37,11 +37,13 @@ struct Flow {
   // The last versions so far. A stage that makes a better one adds a layer.
   Layer* data = nullptr;
   Layer* result = nullptr;
+  const Layer* solved = nullptr;
 
   // One of these two.
   const Prior* solve = nullptr;
   const PriorOutcome* deblurred = nullptr;
   WrittenChange change;
+  double given_back = 0;  ///< Samples.
 
   [[nodiscard]] double bytes_of_planes() const { return 4.0 * source.count(); }
   /// Adds a stage that applies a prior, and makes its layer the result. Returns the prior.
@@ -54,6 +56,8 @@ void add_hole_rims(Flow& flow);
 void add_weights(Flow& flow);
 void add_solve(Flow& flow);
 void add_texture(Flow& flow);
+void add_blend(Flow& flow);
+void add_give_back(Flow& flow);
 void add_deblurring(Flow& flow);
 void add_writing(Flow& flow);
 

@@ -133,20 +133,22 @@ void join_summary(Summary& summary, cv::Size size) {
 
 std::vector<Problem> pose_problems(const cv::Mat& image, const cv::Mat& output, const Options& options,
                                    const Reporter& report) {
-  const auto groups = options.mosaic ? mosaic_colours({image, 0, {}, options.no_data, options.mask})
-                                     : group_channels(image, options);
-  std::vector<Problem> problems;
-  const auto count = static_cast<double>(groups.size());
-  for (std::size_t i = 0; i < groups.size(); ++i) {
-    const bool shares = options.mosaic && i > 0;
-    const Settings given = shares ? problems.front().resolved.settings : given_settings(options, i);
-    auto source = std::make_shared<ImageSource>(
-        ImagePlanes(image, groups[i], options, spares_outliers(given)), options);
-    source->output = output;
-    problems.emplace_back(source, image.type(), given, options, report.part(i / count, (i + 1) / count));
-    if (shares) problems.back().resolved.automatic = problems.front().resolved.automatic;
-  }
-  return problems;
+  const auto pose = [&](const std::vector<std::vector<int>>& groups) {
+    std::vector<Problem> problems;
+    const auto count = static_cast<double>(groups.size());
+    for (std::size_t i = 0; i < groups.size(); ++i) {
+      const bool shares = options.mosaic && i > 0;
+      const Settings given = shares ? problems.front().resolved.settings : given_settings(options, i);
+      auto source = std::make_shared<ImageSource>(
+          ImagePlanes(image, groups[i], options, spares_outliers(given)), options);
+      source->output = output;
+      problems.emplace_back(source, image.type(), given, options, report.part(i / count, (i + 1) / count));
+      if (shares) problems.back().resolved.automatic = problems.front().resolved.automatic;
+    }
+    return problems;
+  };
+  return options.mosaic ? pose(mosaic_colours({image, 0, {}, options.no_data, options.mask}))
+                        : pose_channels(image, options, pose);
 }
 
 Summary denoise_image(const cv::Mat& image, cv::Mat& output, const Options& options, const Reporter& report) {

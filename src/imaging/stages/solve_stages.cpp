@@ -18,7 +18,8 @@ const Layer& add_trend_removal(Flow& flow, Layer& trend) {
     Planes smooth;
     Planes rough;
     for (const cv::Mat& field : data.slices(strip.halo_begin, strip.halo_end)) {
-      smooth.push_back(blurred(field, trend_width(grid), grid.spacing, strip.own(), flow.parameters.trend));
+      smooth.push_back(blurred(field, trend_width(grid, flow.parameters.planes_apart), grid.spacing,
+                               strip.own(), flow.parameters.trend));
       add_scaled(strip.without_halo(field), -1, smooth.back(), rough.emplace_back(make_like(smooth.back())));
       if (!flow.kept.trend.empty())
         smooth.back().copyTo(flow.kept.trend[smooth.size() - 1].rowRange(strip.top, strip.bottom));
@@ -26,7 +27,7 @@ const Layer& add_trend_removal(Flow& flow, Layer& trend) {
     trend.append(smooth);
     rest.append(rough);
   };
-  const int reach = blur_reach(trend_width(grid), grid);
+  const int reach = blur_reach(trend_width(grid, flow.parameters.planes_apart), grid);
   flow.pipeline.add({{reach, reach, 1, 0.1, 2 * flow.bytes_of_planes()}, run});
   return rest;
 }
@@ -51,9 +52,9 @@ void add_weights(Flow& flow) {
                                                                        const Reporter& /*report*/) {
     const int begin = strip.halo_begin = static_cast<int>(cv::alignSize(strip.halo_begin, period));
     const Parameters& parameters = flow.parameters;
-    const cv::Mat weights =
-        edge_weights(data.slices(begin, strip.halo_end), parameters.noise, parameters.edge_weight,
-                     flow.noise.field(begin, strip.halo_end), parameters.grid.spacing);
+    const cv::Mat weights = edge_weights(data.slices(begin, strip.halo_end), parameters.noise,
+                                         parameters.edge_weight, flow.noise.field(begin, strip.halo_end),
+                                         parameters.grid.spacing, parameters.planes_apart);
     if (cuts_off_holes) cut_off_holes(flow.holes.field(begin, strip.halo_end), weights);
     flow.weights.append({strip.without_halo(weights)});
   };
@@ -69,6 +70,7 @@ void add_solve(Flow& flow) {
   Layer& trend = flow.pipeline.add_layer();
   const Layer& target = flow.parameters.trend > 0 ? add_trend_removal(flow, trend) : *flow.data;
   flow.solve = flow.add_prior(make_rof_prior(flow.parameters, records), target);
+  flow.solved = flow.result;
   if (flow.parameters.trend > 0) add_trend_return(flow, trend);
 }
 

@@ -8,18 +8,27 @@
 namespace tvdenoise::imaging {
 namespace {
 
+std::string describe_certificate(const Parameters& parameters) {
+  const long percent = std::lround(100 * parameters.shares[0][kSolveCandidate]);
+  if (percent == 100 && parameters.give_back == 0) return "the result";
+  return "the total-variation solve, which is " + std::to_string(percent) +
+         "% of the result and guides its filters";
+}
+
 Summary summary_of_flow(const Flow& flow) {
   const ResolvedSettings& resolved = flow.problem.resolved;
   const FieldSource& source = flow.source;
   const double samples = source.grid.samples() * source.count();
   const ResultChange change{std::sqrt(flow.change.removed / samples),
-                            std::sqrt(flow.change.rounding / samples)};
+                            std::sqrt(flow.change.rounding / samples),
+                            flow.given_back / source.grid.samples()};
   const PriorOutcome outcome = flow.problem.blur ? *flow.deblurred : flow.solve->outcome();
   Summary summary;
   summary.triangles = outcome.elements;
   summary.iterations = outcome.iterations;
   summary.converged = outcome.converged;
   summary.error_bound = outcome.error_bound * resolved.parameters.intensity;
+  if (!flow.problem.blur) summary.certified = describe_certificate(flow.parameters);
   summary.removed = change.removed * source.scale.span;
   summary.oversmoothed = !flow.problem.blur && is_oversmoothed(resolved, change.removed);
   summary.warnings = warnings_about(resolved, flow.options, source.scale, change);

@@ -34,7 +34,7 @@ void add_local_means(Flow& flow) {
 }  // namespace
 
 void add_texture(Flow& flow) {
-  if (!flow.options.texture) return;
+  if (!flow.parameters.blends(kPatchCandidate)) return;
   flow.add_prior(make_patch_prior(flow.parameters), *flow.data);
   if (flow.source.noise_varies) add_local_means(flow);
 }

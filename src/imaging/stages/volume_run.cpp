@@ -9,15 +9,20 @@ namespace {
 std::vector<Problem> pose_volume_problems(StackWindow& window, const Reporter& report) {
   constexpr double kSurveyShare = 0.4;
   const CheckedStack& stack = window.stack;
-  const std::vector<VolumeSurvey> surveys = survey_volume(stack, report.part(0, kSurveyShare));
-  const auto count = static_cast<double>(surveys.size());
-  std::vector<Problem> problems;
-  problems.reserve(surveys.size());
-  for (std::size_t k = 0; k < surveys.size(); ++k) {
-    problems.emplace_back(std::make_shared<VolumeSource>(surveys[k], window), stack.first().image.type(),
-                          given_settings(stack.options(), k), stack.options(),
-                          report.part(kSurveyShare, 1).part(k / count, (k + 1) / count));
-  }
+  const auto pose = [&](const std::vector<std::vector<int>>& groups) {
+    const std::vector<VolumeSurvey> surveys = survey_volume(stack, groups, report.part(0, kSurveyShare));
+    const auto count = static_cast<double>(surveys.size());
+    std::vector<Problem> problems;
+    problems.reserve(surveys.size());
+    for (std::size_t k = 0; k < surveys.size(); ++k) {
+      problems.emplace_back(std::make_shared<VolumeSource>(surveys[k], window), stack.first().image.type(),
+                            given_settings(stack.options(), k), stack.options(),
+                            report.part(kSurveyShare, 1).part(k / count, (k + 1) / count));
+    }
+    return problems;
+  };
+  std::vector<Problem> problems = pose_channels(stack.first().image, stack.options(), pose);
+  window.problems = static_cast<int>(problems.size());
   return problems;
 }
 

@@ -85,7 +85,7 @@ TEST_CASE("the patch filter does not depend on the threads") {
 }
 
 int patch_reach(int axes) {
-  return PatchFilter({{axes == 3 ? 100 : 1, 100, 100}, axes}).reach();
+  return PatchFilter(Grid{{axes == 3 ? 100 : 1, 100, 100}, axes}).reach();
 }
 
 TEST_CASE("the patch filter gives the same whatever the parts that it takes a field in") {

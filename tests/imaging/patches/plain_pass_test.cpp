@@ -166,7 +166,7 @@ TEST_CASE("each pass of the patch filter follows its formulas") {
       const cv::Mat plain = plain_pass(pass, g, problem.guide.front(), kSigma);
       // The ridge's factorisation stops early, which drops directions that would pass with little of their
       // size.
-      const double share = pass.rule().members == patches::kRidgeMembers ? 0.15 : 0.02;
+      const double share = pass.rule().members == patches::kRidgeMembers ? 0.15 : 1e-3;
       CHECK(test::rms_distance(fast, plain) < share * test::rms_distance(plain, problem.guide.front()));
     }
   }

@@ -48,13 +48,14 @@ TEST_CASE("the risk estimate follows the true error, for white and for correlate
     constexpr double kEdgeWeight = 2;
     ResolvedNoise resolved;
     resolved.levels = resolved.measured = levels;
-    const RiskEstimate risk(grid_of(clean), {{{noisy}}}, resolved);
+    RiskEstimate risk(grid_of(clean), {{{noisy}}}, resolved);
     for (const double alpha : {3.0, 8.0, 30.0}) {
       solvers::PixelSolver solver(noisy, edge_weights(noisy, levels, kEdgeWeight), {alpha});
       solver.solve({1e-3, 1000, {}});
       const double error = test::rms_distance(solver.pixel_means(kChosenSide).front(), clean);
       // In units of the noise's variance; an error in sigma shifts all of them alike.
-      CHECK(std::abs(risk.mean_squared_error({alpha, 1, kEdgeWeight}) - error * error) < 0.1 * 0.1 * 0.1);
+      CHECK(std::abs(risk.solve({alpha, 1, kEdgeWeight}) - std::pow(levels.deviation(0), 2) - error * error) <
+            0.1 * 0.1 * 0.1);
     }
   }
 }

@@ -48,10 +48,10 @@ template <int Count>
 inline void add_windowed(float* to, const float* from, const float* window, float weight) {
   constexpr int kPiece = Count >= 8 && kLanes >= 8 ? 8 : Count >= 4 ? 4 : 2;
   // GCC drops a size that depends on the template from `using`.
-  typedef float Excerpt __attribute__((vector_size(4 * kPiece)));  // NOLINT(modernize-use-using)
-  Excerpt sums;
-  Excerpt values;
-  Excerpt taper;
+  typedef float Piece __attribute__((vector_size(4 * kPiece)));  // NOLINT(modernize-use-using)
+  Piece sums;
+  Piece values;
+  Piece taper;
   __builtin_memcpy(&sums, to, sizeof sums);
   __builtin_memcpy(&values, from, sizeof values);
   __builtin_memcpy(&taper, window, sizeof taper);

@@ -1,0 +1,56 @@
+#include "imaging/priors/blend.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "imaging/planes/blur.hpp"
+#include "imaging/priors/wiener.hpp"
+
+namespace tvdenoise::imaging {
+namespace {
+
+/// The noise that a Gaussian leaves falls like its width.
+double blur_width(const Candidate& candidate, const Parameters& parameters) {
+  constexpr double kMostWidening = 4;
+  return candidate.blur * std::min(std::sqrt(parameters.strength), kMostWidening);
+}
+
+}  // namespace
+
+cv::Mat make_candidate(const Candidate& candidate, const BlendInput& input, int channel,
+                       const Parameters& parameters, cv::Range slices) {
+  if (candidate.origin == Candidate::wiener) {
+    return wiener_filtered(input.data[channel], input.solved[channel], input.noise,
+                           parameters.strength * parameters.noise.level(channel),
+                           parameters.noise.shape(channel), slices);
+  }
+  const Planes& origin = candidate.origin == Candidate::input   ? input.data
+                         : candidate.origin == Candidate::solve ? input.solved
+                                                                : input.patches;
+  if (candidate.blur == 0) return slices_of(origin[channel], slices.start, slices.end);
+  return blurred(origin[channel], blur_width(candidate, parameters), parameters.grid.spacing, slices);
+}
+
+Planes blended(const BlendInput& input, const Parameters& parameters, cv::Range slices) {
+  Planes sums;
+  for (int c = 0; c < std::ssize(input.data); ++c) {
+    const cv::Mat& sum = sums.emplace_back(zeros_like(slices_of(input.data[c], slices.start, slices.end)));
+    for (int k = 0; k < std::ssize(kCandidates); ++k) {
+      const double share = parameters.shares[c > 0 ? 1 : 0][k];
+      if (share > 0)
+        add_scaled(sum, share, make_candidate(kCandidates[k], input, c, parameters, slices), sum);
+    }
+  }
+  return sums;
+}
+
+int blend_reach(const Parameters& parameters) {
+  int reach = parameters.blends(kWienerCandidate) && parameters.grid.axes == 2 ? kWienerReach : 0;
+  for (int k = 0; k < std::ssize(kCandidates); ++k) {
+    if (parameters.blends(k))
+      reach = std::max(reach, blur_reach(blur_width(kCandidates[k], parameters), parameters.grid));
+  }
+  return reach;
+}
+
+}  // namespace tvdenoise::imaging

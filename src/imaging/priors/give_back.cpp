@@ -1,0 +1,187 @@
+#include "imaging/priors/give_back.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+#include <opencv2/core.hpp>
+
+#include "imaging/planes/blur.hpp"
+
+namespace tvdenoise::imaging {
+namespace {
+
+/// A spot of any width from 0.7 to 3 stands out of one of these nearly as far as out of the best.
+constexpr std::array kTestWidths{1.0, 2.0};
+/// A find is given back in full up to the first distance, and not at all beyond the second; both in widths. A
+/// spot has nine tenths of its light within the first.
+constexpr double kFullRadius = 2;
+constexpr double kOuterRadius = 3.5;
+/// Deviations beyond the threshold at which a find counts in full, so that no result flips on a small change.
+constexpr float kRamp = 0.5F;
+
+constexpr float kLeastLevel = 1e-6F;
+
+/// Of the noise under a Gaussian.
+double blurred_deviation(const Parameters& parameters, double width) {
+  constexpr int kFrequencies = 16;
+  const NoiseShape& shape = parameters.noise.luma_shape;
+  const auto frequency = [](int k) { return 0.5 * (k + 0.5) / kFrequencies; };
+  std::array<std::array<double, kFrequencies>, 3> passed{};
+  for (int axis = 0; axis < 3; ++axis) {
+    for (int k = 0; k < kFrequencies; ++k)
+      passed[axis][k] = std::exp(-std::pow(
+                            2 * std::numbers::pi * frequency(k) * width / parameters.grid.spacing[axis], 2)) /
+                        kFrequencies;
+  }
+  double in_plane = 0;
+  double in_depth = 0;
+  for (int i = 0; i < kFrequencies; ++i) {
+    in_depth += shape.depth_power(frequency(i)) * passed[0][i];
+    for (int j = 0; j < kFrequencies; ++j)
+      in_plane += shape.power(frequency(i), frequency(j)) * passed[1][i] * passed[2][j];
+  }
+  return parameters.noise.luma * std::sqrt(in_plane * (parameters.grid.axes == 3 ? in_depth : 1));
+}
+
+/// How far the result stands above (`sign` 1) or below (-1) both sides, across the direction in which that is
+/// most. It is the height of a spot or a line, and about 0 at an edge.
+float prominence(const cv::Mat& result, const Zyx& at, float sign, int distance) {
+  const int last = size_of(result)[2] - 1;
+  const auto beside = [&](int rows, int columns) {
+    return sign * row_near(result, {at[0], at[1], 0}, 0, rows)[std::clamp(at[2] + columns, 0, last)];
+  };
+  const float middle = beside(0, 0);
+  return middle - std::min(std::max(beside(distance, 0), beside(-distance, 0)),
+                           std::max(beside(0, distance), beside(0, -distance)));
+}
+
+struct Find {
+  Zyx at;
+  float share;
+};
+
+/// The peaks above the threshold; noise makes enough of them along a line. What the result has kept of a spot
+/// is evidence too, for up to half of the threshold: `kept(at, sign)` gives it in deviations.
+template <class Kept>
+std::vector<Find> find_peaks(const cv::Mat& residue, float threshold, Kept kept) {
+  const Zyx size = size_of(residue);
+  std::vector<std::vector<Find>> by_row(static_cast<std::size_t>(size[0]) * size[1]);
+  runtime::parallel_rows(size[0] * size[1], size[2], [&, least = threshold / 2](int begin, int end) {
+    for (int number = begin; number < end; ++number) {
+      const Zyx at{number / size[1], number % size[1], 0};
+      const float* row = sample_at(residue, at);
+      const std::array around{row_near(residue, at, 0, -1), row_near(residue, at, 0, 1),
+                              row_near(residue, at, -1, 0), row_near(residue, at, 1, 0)};
+      for (int x = 0; x < size[2]; ++x) {
+        const float height = std::abs(row[x]);
+        if (height <= least || height < std::abs(row[std::max(x - 1, 0)]) ||
+            height < std::abs(row[std::min(x + 1, size[2] - 1)]) ||
+            std::ranges::any_of(around, [&](const float* other) { return height < std::abs(other[x]); }))
+          continue;
+        const Zyx peak{at[0], at[1], x};
+        const float excess =
+            height + std::clamp(kept(peak, std::copysign(1.0F, row[x])), 0.0F, threshold - least) - threshold;
+        if (excess > 0) by_row[number].push_back({peak, std::min(1.0F, excess / kRamp)});
+      }
+    }
+  });
+  std::vector<Find> finds;
+  for (const std::vector<Find>& row : by_row) finds.insert(finds.end(), row.begin(), row.end());
+  return finds;
+}
+
+void raise_mask(const std::vector<Find>& finds, double width, const Grid& grid, const cv::Mat& mask) {
+  const Zyx size = size_of(mask);
+  Zyx reach{}, side{};
+  for (int axis = 0; axis < 3; ++axis) {
+    if (axis >= grid.first_axis())
+      reach[axis] = std::min(size[axis], static_cast<int>(kOuterRadius * width / grid.spacing[axis]));
+    side[axis] = 2 * reach[axis] + 1;
+  }
+  const cv::Mat bump = make_field(side, 3);
+  Box{{}, side}.for_each_row([&](Zyx at) {
+    for (; at[2] < side[2]; ++at[2]) {
+      const auto along = [&](int axis) { return (at[axis] - reach[axis]) * grid.spacing[axis] / width; };
+      const double distance = std::hypot(along(0), along(1), along(2));
+      *sample_at(bump, at) =
+          static_cast<float>(std::clamp((kOuterRadius - distance) / (kOuterRadius - kFullRadius), 0.0, 1.0));
+    }
+  });
+  for (const auto& [centre, share] : finds) {
+    Box box;
+    for (int axis = 0; axis < 3; ++axis) {
+      box.begin[axis] = std::max(0, centre[axis] - reach[axis]);
+      box.end[axis] = std::min(size[axis], centre[axis] + reach[axis] + 1);
+    }
+    box.for_each_row([&, &centre = centre, share = share](const Zyx& at) {
+      const float* from = sample_at(
+          bump, {at[0] - centre[0] + reach[0], at[1] - centre[1] + reach[1], at[2] - centre[2] + reach[2]});
+      float* to = sample_at(mask, at);
+      for (int x = 0; x < box.size()[2]; ++x) to[x] = std::max(to[x], share * from[x]);
+    });
+  }
+}
+
+}  // namespace
+
+Planes standardised_residues(const cv::Mat& removed, const cv::Mat& relative, const Parameters& parameters) {
+  // In local sigmas: with one threshold for a picture of photon counts, its bright parts would be full of
+  // finds.
+  const cv::Mat even = relative.empty() ? removed : make_like(removed);
+  if (!relative.empty()) {
+    for_each_row(even, [&, columns = size_of(even)[2]](const Zyx& at) {
+      const float* value = sample_at(removed, at);
+      const float* level = sample_at(relative, at);
+      float* out = sample_at(even, at);
+#pragma omp simd
+      for (int x = 0; x < columns; ++x) out[x] = value[x] / (level[x] + kLeastLevel);
+    });
+  }
+  Planes residues;
+  for (const double width : kTestWidths)
+    residues.push_back(blurred(even, width, parameters.grid.spacing, cv::Range::all(),
+                               1 / blurred_deviation(parameters, width)));
+  return residues;
+}
+
+GivenBack give_back(const Planes& data, const Planes& result, const cv::Mat& relative,
+                    const Parameters& parameters, cv::Range slices) {
+  const cv::Mat removed = difference(data.front(), result.front());
+  const cv::Mat mask = zeros_like(removed);
+  const Planes residues = standardised_residues(removed, relative, parameters);
+  for (std::size_t k = 0; k < residues.size(); ++k) {
+    const double width = kTestWidths[k];
+    // A blur of its own width halves a spot's height.
+    const auto kept = [&, scale = static_cast<float>(0.5 / blurred_deviation(parameters, width))](
+                          const Zyx& at, float sign) {
+      return scale * prominence(result.front(), at, sign, static_cast<int>(kOuterRadius * width)) /
+             (relative.empty() ? 1 : *sample_at(relative, at) + kLeastLevel);
+    };
+    raise_mask(find_peaks(residues[k], static_cast<float>(parameters.give_back), kept), width,
+               parameters.grid, mask);
+  }
+  const cv::Mat own_mask = slices_of(mask, slices.start, slices.end);
+  GivenBack given{{}, cv::sum(own_mask)[0]};
+  for (std::size_t c = 0; c < data.size(); ++c) {
+    const cv::Mat own = slices_of(result[c], slices.start, slices.end);
+    const cv::Mat& sum =
+        given.result.emplace_back(blurred(c == 0 ? removed : difference(data[c], result[c]),
+                                          kTestWidths.front(), parameters.grid.spacing, slices));
+    for_each_row(sum, [&, columns = size_of(sum)[2]](const Zyx& at) {
+      const float* share = sample_at(own_mask, at);
+      const float* before = sample_at(own, at);
+      float* out = sample_at(sum, at);
+#pragma omp simd
+      for (int x = 0; x < columns; ++x) out[x] = before[x] + share[x] * out[x];
+    });
+  }
+  return given;
+}
+
+int give_back_reach(const Grid& grid) {
+  const int radius = static_cast<int>(kOuterRadius * kTestWidths.back() / grid.spacing[grid.first_axis()]);
+  return radius + std::max(radius, blur_reach(kTestWidths.back(), grid) + 1);
+}
+
+}  // namespace tvdenoise::imaging
