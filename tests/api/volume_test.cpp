@@ -144,7 +144,7 @@ TEST_CASE("a volume's automatic settings are near the best, and reproduce the ru
   CHECK(chosen.sigma.value() == doctest::Approx(0.05).epsilon(0.1).scale(0));
   CHECK(automatic.summary.removed == doctest::Approx(levels_apart(noisy, automatic.image) / 255));
   CHECK(automatic.summary.triangles == 5 * noisy.total());
-  CHECK(automatic.summary.warnings.empty());
+  for (const Warning& warning : automatic.summary.warnings) FAIL_CHECK(warning.finding);
   for (const double alpha : {15, 25, 40})
     CHECK(levels_apart(automatic.image, clean) <
           levels_apart(denoise_volume(noisy, volume_options(alpha)).image, clean));

@@ -44,16 +44,20 @@ double blurred_deviation(const Parameters& parameters, double width) {
   return parameters.noise.luma * std::sqrt(in_plane * (parameters.grid.axes == 3 ? in_depth : 1));
 }
 
+/// The samples so far up, down, left and right of one, within its plane.
+std::array<float, 4> samples_around(const cv::Mat& field, const Zyx& at, int distance) {
+  const int last = size_of(field)[2] - 1;
+  const float* row = row_near(field, at, 0, 0);
+  return {row_near(field, at, 0, -distance)[at[2]], row_near(field, at, 0, distance)[at[2]],
+          row[std::max(at[2] - distance, 0)], row[std::min(at[2] + distance, last)]};
+}
+
 /// How far the result stands above (`sign` 1) or below (-1) both sides, across the direction in which that is
 /// most. It is the height of a spot or a line, and about 0 at an edge.
 float prominence(const cv::Mat& result, const Zyx& at, float sign, int distance) {
-  const int last = size_of(result)[2] - 1;
-  const auto beside = [&](int rows, int columns) {
-    return sign * row_near(result, {at[0], at[1], 0}, 0, rows)[std::clamp(at[2] + columns, 0, last)];
-  };
-  const float middle = beside(0, 0);
-  return middle - std::min(std::max(beside(distance, 0), beside(-distance, 0)),
-                           std::max(beside(0, distance), beside(0, -distance)));
+  const auto [up, down, left, right] = samples_around(result, at, distance);
+  return sign * *sample_at(result, at) -
+         std::min(std::max(sign * up, sign * down), std::max(sign * left, sign * right));
 }
 
 struct Find {
@@ -61,10 +65,10 @@ struct Find {
   float share;
 };
 
-/// The peaks above the threshold; noise makes enough of them along a line. What the result has kept of a spot
-/// is evidence too, for up to half of the threshold: `kept(at, sign)` gives it in deviations.
-template <class Kept>
-std::vector<Find> find_peaks(const cv::Mat& residue, float threshold, Kept kept) {
+/// The peaks whose `evidence(at, height)` is above the threshold; noise makes enough of them along a line.
+/// None under half of the threshold counts.
+template <class Evidence>
+std::vector<Find> find_peaks(const cv::Mat& residue, float threshold, Evidence evidence) {
   const Zyx size = size_of(residue);
   std::vector<std::vector<Find>> by_row(static_cast<std::size_t>(size[0]) * size[1]);
   runtime::parallel_rows(size[0] * size[1], size[2], [&, least = threshold / 2](int begin, int end) {
@@ -80,8 +84,7 @@ std::vector<Find> find_peaks(const cv::Mat& residue, float threshold, Kept kept)
             std::ranges::any_of(around, [&](const float* other) { return height < std::abs(other[x]); }))
           continue;
         const Zyx peak{at[0], at[1], x};
-        const float excess =
-            height + std::clamp(kept(peak, std::copysign(1.0F, row[x])), 0.0F, threshold - least) - threshold;
+        const float excess = evidence(peak, row[x]) - threshold;
         if (excess > 0) by_row[number].push_back({peak, std::min(1.0F, excess / kRamp)});
       }
     }
@@ -152,14 +155,23 @@ GivenBack give_back(const Planes& data, const Planes& result, const cv::Mat& rel
   const Planes residues = standardised_residues(removed, relative, parameters);
   for (std::size_t k = 0; k < residues.size(); ++k) {
     const double width = kTestWidths[k];
-    // A blur of its own width halves a spot's height.
-    const auto kept = [&, scale = static_cast<float>(0.5 / blurred_deviation(parameters, width))](
-                          const Zyx& at, float sign) {
-      return scale * prominence(result.front(), at, sign, static_cast<int>(kOuterRadius * width)) /
-             (relative.empty() ? 1 : *sample_at(relative, at) + kLeastLevel);
+    const auto threshold = static_cast<float>(parameters.give_back);
+    const auto deviation = static_cast<float>(blurred_deviation(parameters, width));
+    const auto evidence = [&, distance = static_cast<int>(kOuterRadius * width)](const Zyx& at,
+                                                                                 float height) {
+      float own = 1;
+      float level = 1;
+      if (!relative.empty()) {
+        // A chance dip in photon counts lowers its own sigma, so that of its surroundings counts too.
+        own = *sample_at(relative, at) + kLeastLevel;
+        level = std::max(own, std::ranges::max(samples_around(relative, at, distance)));
+      }
+      // What the result has kept of a spot is evidence as well. A blur of its own width halves its height.
+      const float kept =
+          prominence(result.front(), at, std::copysign(1.0F, height), distance) / (2 * deviation * level);
+      return std::abs(height) * own / level + std::clamp(kept, 0.0F, threshold / 2);
     };
-    raise_mask(find_peaks(residues[k], static_cast<float>(parameters.give_back), kept), width,
-               parameters.grid, mask);
+    raise_mask(find_peaks(residues[k], threshold, evidence), width, parameters.grid, mask);
   }
   const cv::Mat own_mask = slices_of(mask, slices.start, slices.end);
   GivenBack given{{}, cv::sum(own_mask)[0]};

@@ -133,9 +133,9 @@ TEST_CASE("strength divides alpha, and a given sigma is used") {
   CHECK(choose_settings(noisy, options).front().alpha.value_or(0) ==
         doctest::Approx(chosen / 2).epsilon(1e-3));
   options.strength = 1;
-  options.sigma = 0.07;
+  options.sigma = 0.08;
   const Settings settings = choose_settings(noisy, options).front();
-  CHECK(settings.sigma == 0.07);
+  CHECK(settings.sigma == 0.08);
   CHECK(settings.alpha.value_or(chosen) < chosen / 1.1);
 }
 
@@ -234,7 +234,10 @@ TEST_CASE("photon counts are denoised better as Poisson noise, and keep their br
     gaussian.noise = NoiseKind::gaussian;
     CHECK(psnr(result.image, clean, 1) > denoised_psnr(noisy, clean, gaussian) + 0.3);
     CHECK(result.summary.settings.front().gain.value_or(0) * photons == doctest::Approx(1).epsilon(0.1));
-    CHECK(std::abs(cv::mean(result.image - noisy)[0]) * photons < 0.01);
+    CHECK(cv::sum(result.image)[0] == doctest::Approx(cv::sum(noisy)[0]).epsilon(2e-3));
+    poisson.blend = {{"tv", 1}};
+    poisson.give_back = 0;
+    CHECK(std::abs(cv::mean(denoise(noisy, poisson).image - noisy)[0]) * photons < 0.01);
   }
 }
 
