@@ -201,6 +201,11 @@ SpectrumEvidence evidence_of_plane(const BlockSample& sample, const Blocks& bloc
   });
   flat = mean_row(group_between(by_texture, 0, kGroupEnds[1]));
   evidence.anchor = log_ring(flat, 2, 3);
+  constexpr float kMostKurtosis = 3.6F;
+  constexpr float kMostExtremeShare = 0.03F;
+  if (variances.empty() && flat[kBands + int{kTwistKurtosis}] < std::log(kMostKurtosis) &&
+      flat[kBands + int{kExtremeShare}] < kMostExtremeShare)
+    evidence.ceiling = log_ring(flat, 4, 5);
   EvidenceWriter writer(evidence);
   for (std::size_t k = 0; k < kGroupEnds.size(); ++k)
     writer.add_group(group_between(by_texture, k == 0 ? 0 : kGroupEnds[k - 1], kGroupEnds[k]), k < 2);

@@ -30,6 +30,11 @@ PlaneReading read_plane(const SpectrumEvidence& evidence, const Perceptron& regr
   };
   const bool white = outputs[kOddsOfWhite] > 0;
   for (int band = 0; band < kBands; ++band) reading.powers[band] = power(white ? kLogVariance : band);
+  if (white && evidence.ceiling) {
+    // The mean of a logarithm is 3% low, and chance adds a little.
+    constexpr double kMargin = 1.08;
+    reading.powers.fill(std::min(reading.powers[0], kMargin * std::exp(1.0 * *evidence.ceiling)));
+  }
   reading.doubt = std::exp(std::min(outputs[kLogDoubt], 2.0F)) / 2;
   reading.compressed = white ? 0 : std::round(10 / (1 + std::exp(-1.0 * outputs[kOddsOfCompressed]))) / 10;
   return reading;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "imaging/noise/block_sample.hpp"
 #include "imaging/noise/noise_estimate.hpp"
 #include "imaging/noise/perceptron.hpp"
@@ -13,6 +15,9 @@ namespace tvdenoise::imaging {
 struct SpectrumEvidence {
   /// The logarithm of the flatter blocks' power. Inputs and outputs are relative to it.
   float anchor = 0;
+  /// The logarithm of their finest power, which white noise cannot exceed. Empty unless they are Gaussian,
+  /// unclipped and as they were recorded.
+  std::optional<float> ceiling;
   std::vector<float> inputs;  ///< Empty if there are too few blocks.
   std::vector<int> cells;     ///< Of the blocks that speak for the plane.
 };
