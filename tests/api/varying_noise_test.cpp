@@ -174,6 +174,17 @@ TEST_CASE("data at or below the black level gets the noise that it has there") {
   }
 }
 
+TEST_CASE("a few photons in a hundred pixels get their own sigma") {
+  constexpr double kRate = 0.04;
+  const cv::Mat counts = count_photons(cv::Mat(128, 128, CV_32F, cv::Scalar(kRate)), 1);
+  for (const NoiseKind kind : {NoiseKind::automatic, NoiseKind::poisson}) {
+    Options options = with_noise_kind(kind);
+    options.keep_noise = true;
+    CHECK(cv::mean(denoise(counts, options).summary.noise_map)[0] ==
+          doctest::Approx(std::sqrt(kRate)).epsilon(0.25).scale(0));
+  }
+}
+
 TEST_CASE("a wild sigma in a noise map stays local") {
   const cv::Mat noisy = noisy_scene({64, 48});
   Options options;

@@ -20,9 +20,9 @@ double PowerLaw::variance(double brightness, double scatter) const {
   return std::max<double>(gain * (exponent == 1 ? signal : signal * signal + scatter), FLT_MIN);
 }
 
-PowerLaw photon_law(double gain, double offset) {
+PowerLaw photon_law(double gain, double offset, double mean_signal) {
   constexpr double kFewestPhotons = 0.15;
-  return {1, gain, offset, kFewestPhotons * gain};
+  return {1, gain, offset, std::min(kFewestPhotons * gain, mean_signal)};
 }
 
 PowerLaw fit_power_law(const Readings& readings, int exponent, std::optional<double> gain,

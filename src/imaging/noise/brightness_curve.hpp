@@ -20,8 +20,9 @@ struct PowerLaw {
 };
 
 /// For photon counts. In a dim area the few pixels that give the brightness often hold no photon at all, and
-/// the next one that does would pass for a star. So the signal counts as at least a fraction of a photon.
-PowerLaw photon_law(double gain, double offset);
+/// the next one that does would pass for a star. So the signal counts as at least a fraction of a photon,
+/// or in a still dimmer image as its mean.
+PowerLaw photon_law(double gain, double offset, double mean_signal);
 
 /// The law of least loss. A given gain or offset is kept. Noise that does not grow with the signal gets an
 /// offset far below the data. The readings must not be empty.

@@ -32,7 +32,7 @@ MeasuredNoise explained_noise(const BlockSample& sample, const Readings& reading
     law->gain /= mean;
     const double photon = law->gain * noise.levels.luma * noise.levels.luma;
     if (law->exponent == 1)
-      law->least_signal = std::max(law->least_signal, photon_law(photon, 0).least_signal);
+      law->least_signal = std::max(law->least_signal, photon_law(photon, 0, 1 / law->gain).least_signal);
   }
   return noise;
 }

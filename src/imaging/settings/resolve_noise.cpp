@@ -130,7 +130,11 @@ class NoiseResolver {
       settings_.offset = to_digits(scale_.low + found.curve.law->offset * scale_.span, 6);
 
     // Where the law leaves no variance, at and below the offset, the noise is what is measured there.
-    PowerLaw law = photon_law(gain(), offset());
+    double mean_signal = sample_.luma().empty() ? HUGE_VAL : 0;
+    for (const BlockStatistics& block : sample_.luma())
+      mean_signal +=
+          std::abs(sample_.brightness(block) - offset()) / static_cast<double>(sample_.luma().size());
+    PowerLaw law = photon_law(gain(), offset(), mean_signal);
     law.least_signal = std::max(
         law.least_signal, variance_below(sample_, found.levels, law.offset + law.least_signal) / law.gain);
     // A given alpha refers to the noise's mean over the range: the mean slope of the Anscombe transform is 1
