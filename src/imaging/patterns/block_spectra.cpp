@@ -152,4 +152,13 @@ double BlockSpectra::highest_peak() const {
   return std::exp(highest);
 }
 
+std::vector<double> stripes_all_over(const PlaneSource& source) {
+  // Photographs reach about half this factor.
+  constexpr double kFaintStripes = 3.6;
+  constexpr int kThoroughSide = 64;
+  const int side = std::min(source.size().width, source.size().height) < 2 * kThoroughSide ? kThoroughSide / 2
+                                                                                           : kThoroughSide;
+  return BlockSpectra(source, side, 7).stripe_angles(kFaintStripes);
+}
+
 }  // namespace tvdenoise::imaging

@@ -30,4 +30,7 @@ class BlockSpectra {
   cv::Mat_<float> log_powers_;  // a row for each frequency of the half plane, a column for each block
 };
 
+/// The angles of the stripes that a thorough sample shows, the strongest first.
+std::vector<double> stripes_all_over(const PlaneSource& source);
+
 }  // namespace tvdenoise::imaging

@@ -113,7 +113,7 @@ void Lines::add(const cv::Mat_<float>& values, float factor, const cv::Mat& plan
         return values(segment, line) + share * (values(segment, line + 1) - values(segment, line));
       };
       // A segment's value holds at its middle.
-      const auto next = static_cast<int>(at[1] + 0.5F);
+      const int next = cvRound(at[1]);
       const float before = across(next > 0 ? next - 1 : (closed ? last : 0));
       const float after = across(next <= last ? next : (closed ? 0 : last));
       out[x] += factor * (before + (at[1] + 0.5F - static_cast<float>(next)) * (after - before));

@@ -28,7 +28,8 @@ std::string stripes_in_words(const PlaneSource& source) {
   // That is rare, so a closer look costs little.
   const cv::Rect middle = middle_of(source.size(), kCloserSide);
   const Ripples ripples = find_ripples({source.read(middle).front(), source.holes(middle)});
-  if (!angles.empty() && !ripples.fence) return "stripes, such as banding or curtains, run through the image";
+  if (!angles.empty() && !ripples.fence && !stripes_all_over(source).empty())
+    return "stripes, such as banding or curtains, run through the image";
   return ripples.frequencies.empty() ? "" : "ripples or a print screen run through the image";
 }
 

@@ -73,16 +73,12 @@ class PatternSeparation final : public DataStep {
 
 /// Those of stripes all over the picture, and the axes along which a few faint lines run its whole length.
 std::vector<double> find_stripe_angles(const PatternedPlane& plane) {
-  // Photographs reach about half this factor.
-  constexpr double kFaintStripes = 3.6;
   constexpr std::size_t kMostDirections = 2;
   // More than a horizon, a pole or a frame makes.
   constexpr double kLeastShareOfLines = 0.025;
   constexpr double kWholeLength = 0.8;
-  constexpr int kSide = 64;
   const cv::Size size = plane.size();
-  const int side = std::min(size.width, size.height) < 2 * kSide ? kSide / 2 : kSide;
-  std::vector<double> angles = BlockSpectra(plane, side, 7).stripe_angles(kFaintStripes);
+  std::vector<double> angles = stripes_all_over(plane);
   angles.resize(std::min(angles.size(), kMostDirections));
   for (double& angle : angles) angle = refined_angle(plane.values, angle);
   for (const double axis : {0.0, std::numbers::pi / 2}) {

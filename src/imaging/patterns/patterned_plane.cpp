@@ -9,13 +9,15 @@ namespace tvdenoise::imaging {
 namespace {
 
 cv::Mat pattern_bearers(const cv::Mat_<float>& plane, const cv::Mat& holes) {
-  constexpr int kSide = 4;
+  constexpr int kFlatSide = 4;
   cv::Mat_<float> bearers = make_like(plane) = 1;
-  for (int y = 0; y + kSide <= plane.rows; ++y) {
-    for (int x = 0; x + kSide <= plane.cols; ++x) {
+  for (int y = 0; y + kFlatSide <= plane.rows; ++y) {
+    for (int x = 0; x + kFlatSide <= plane.cols; ++x) {
       int same = 1;
-      while (same < kSide * kSide && plane(y + same / kSide, x + same % kSide) == plane(y, x)) ++same;
-      for (int k = 0; k < kSide && same == kSide * kSide; ++k) std::fill_n(&bearers(y + k, x), kSide, 0.0F);
+      while (same < kFlatSide * kFlatSide && plane(y + same / kFlatSide, x + same % kFlatSide) == plane(y, x))
+        ++same;
+      for (int k = 0; k < kFlatSide && same == kFlatSide * kFlatSide; ++k)
+        std::fill_n(&bearers(y + k, x), kFlatSide, 0.0F);
     }
   }
   if (!holes.empty()) bearers.setTo(0, holes);

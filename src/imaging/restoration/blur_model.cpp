@@ -80,6 +80,7 @@ std::vector<Excerpt> blur_sample(const Grid& grid, const PointSpread& spread, co
   });
   const std::vector<Excerpt> excerpts = read(boxes);
   std::vector<std::pair<double, int>> ranks;
+  ranks.reserve(excerpts.size());
   for (int k = 0; k < std::ssize(excerpts); ++k) ranks.emplace_back(-deviation_of_luma(excerpts[k]), k);
   std::ranges::sort(ranks);
   // From the livelier half: a flat box is best smoothed without limit, and so says nothing.
