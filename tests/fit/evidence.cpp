@@ -2,6 +2,7 @@
 
 #include <cfloat>
 #include <cmath>
+#include <opencv2/core.hpp>
 
 #include "imaging/noise/explanations.hpp"
 #include "support/stored_planes.hpp"
