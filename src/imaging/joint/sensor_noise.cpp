@@ -1,5 +1,6 @@
 #include "imaging/joint/sensor_noise.hpp"
 
+#include <cfloat>
 #include <cmath>
 #include <numeric>
 #include <span>
@@ -79,6 +80,35 @@ cv::Vec2d lower_line(std::span<const cv::Vec2d> points) {
   return {start[1] - slope * start[0], slope};
 }
 
+/// Fine texture passes for noise in a square, but hardly reaches the weakest principal component of whole
+/// tiles. Returns the share of `sigma` that this component bears out.
+double confirmed_share(const cv::Mat_<float>& values, const cv::Mat_<float>& sigma, double sigma_at_zero,
+                       int period) {
+  constexpr int kMostTiles = 8192;
+  constexpr double kLeastShare = 0.7;
+  const int sites = period * period;
+  const cv::Size grid = values.size() / period;
+  cv::Mat_<double> tiles;
+  for (int i = 0; i < grid.area(); i += (grid.area() / kMostTiles) | 1) {
+    const cv::Rect tile(i % grid.width * period, i / grid.width * period, period, period);
+    // Missing and clipped samples have no noise.
+    if (!cv::checkRange(values(tile), true, nullptr, FLT_MIN, 1)) continue;
+    // Anscombe's transform: the noise has deviation 1 afterwards.
+    const cv::Mat even = 2 * values(tile) / (sigma(tile) + sigma_at_zero);
+    tiles.push_back(cv::Mat_<double>(even.reshape(1, 1)));
+  }
+  if (tiles.rows < 8 * sites) return 1;
+  cv::Mat_<double> gram(sites, sites, 0.0), powers;
+  for (int t = 0; t < tiles.rows; ++t) {
+    for (int i = 0; i < sites * sites; ++i)
+      gram(i / sites, i % sites) += tiles(t, i / sites) * tiles(t, i % sites);
+  }
+  cv::eigen(gram, powers);
+  // The lower edge of Marchenko and Pastur's law, if a third of the components are noise.
+  const double edge = std::sqrt(tiles.rows) - std::sqrt(sites / 3.0);
+  return std::clamp(std::sqrt(std::max(powers(sites - 1), 0.0)) / edge, kLeastShare, 1.0);
+}
+
 }  // namespace
 
 cv::Mat sensor_noise_map(const cv::Mat& mosaic, int period, const Options& options) {
@@ -109,7 +139,7 @@ cv::Mat sensor_noise_map(const cv::Mat& mosaic, int period, const Options& optio
   cv::patchNaNs(values);
   cv::Mat map = cv::max(cv::Mat(law[0] + law[1] * values), least / 4);
   cv::sqrt(map, map);
-  return map *= span;
+  return map *= span * confirmed_share(values, map, std::sqrt(std::max(law[0], least / 4)), period);
 }
 
 }  // namespace tvdenoise::imaging::joint
