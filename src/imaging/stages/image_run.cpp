@@ -116,6 +116,15 @@ Summary denoise_without_patterns(const cv::Mat& image, cv::Mat& output, const Op
   }
 }
 
+/// The sites of a raw frame have independent noise, so its chroma has no more than its luma. The sites see
+/// the scene at different places, though, and that passes for chroma noise.
+void bound_chroma_noise(const ImagePlanes& planes, const Options& options, Settings& given) {
+  if (given.alpha || given.sigma || given.chroma_sigma) return;
+  Settings found = given;
+  resolve_noise(planes, {planes.low(), planes.span()}, planes.image_channels(), options, found);
+  given.chroma_sigma = std::min(found.sigma, found.chroma_sigma);
+}
+
 /// From the sites back to the pixels of the mosaic.
 void join_summary(Summary& summary, cv::Size size) {
   summary.settings.resize(1);
@@ -138,9 +147,10 @@ std::vector<Problem> pose_problems(const cv::Mat& image, const cv::Mat& output, 
     const auto count = static_cast<double>(groups.size());
     for (std::size_t i = 0; i < groups.size(); ++i) {
       const bool shares = options.mosaic && i > 0;
-      const Settings given = shares ? problems.front().resolved.settings : given_settings(options, i);
+      Settings given = shares ? problems.front().resolved.settings : given_settings(options, i);
       auto source = std::make_shared<ImageSource>(
           ImagePlanes(image, groups[i], options, spares_outliers(given)), options);
+      if (options.mosaic) bound_chroma_noise(source->planes(), options, given);
       source->output = output;
       problems.emplace_back(source, image.type(), given, options, report.part(i / count, (i + 1) / count));
       if (shares) problems.back().resolved.automatic = problems.front().resolved.automatic;
