@@ -1,8 +1,9 @@
 #!/usr/bin/python3
-"""Prints a Markdown table of PSNR: --joint, told nothing, beside a tuned PCA and BM4D, both given the true noise.
+"""Prints a Markdown table of PSNR: --joint, told nothing, beside a tuned PCA and BM4D, given the true noise.
 
-The scenes are generated. --cube adds a clean stack of bands, and --picture draws docs/joint.png. Needs numpy, scipy,
-tifffile, matplotlib and the bm4d package, whose licence allows only non-commercial use; --without-bm4d leaves it out.
+The scenes are generated. --cube adds a clean stack of bands, and --picture draws docs/joint.png. Needs numpy,
+scipy, tifffile, matplotlib and the bm4d package, whose licence allows only non-commercial use; --without-bm4d
+leaves it out.
 """
 import argparse
 import subprocess
@@ -40,7 +41,8 @@ def leaves(random: np.random.Generator, side: int, kinds: int) -> npt.NDArray[np
     y, x = np.mgrid[:side, :side]
     labels = np.zeros((side, side), np.int64)
     for _ in range(side * side // 30):
-        inside = np.hypot(y - random.uniform(0, side), x - random.uniform(0, side)) < 2 / random.uniform(0.1, 1)
+        distance = np.hypot(y - random.uniform(0, side), x - random.uniform(0, side))
+        inside = distance < 2 / random.uniform(0.1, 1)
         labels[inside] = random.integers(kinds)
     return labels
 
@@ -72,7 +74,8 @@ def video() -> Case:
     """A camera that pans, and a square that crosses its view."""
     random = np.random.default_rng(5)
     scene = ndimage.gaussian_filter(leaves(random, 2 * SIDE, 20) / 19, 0.7)
-    clean = np.stack([ndimage.shift(scene, (-0.8 * t, -2.3 * t), mode="mirror")[:SIDE, :SIDE] for t in range(16)])
+    clean = np.stack([ndimage.shift(scene, (-0.8 * t, -2.3 * t), mode="mirror")[:SIDE, :SIDE]
+                      for t in range(16)])
     for t, frame in enumerate(clean):
         frame[36:52, 3 * t:3 * t + 16] = scene[-16:, -16:]
     return with_noise("16 frames of a pan", clean, 0.08, 0.08)
@@ -142,9 +145,11 @@ def main() -> None:
         clean = tifffile.imread(args.cube)[:, :SIDE, :SIDE].astype(np.float64)
         cases += [with_noise(f"{args.cube.stem}, strong noise", clean, 0.1, 0.1),
                   with_noise(f"{args.cube.stem}, faint noise", clean, 0.01, 0.01)]
-    print("| Stack | Input | Plane by plane | `--joint` | `--joint --texture` | PCA | BM4D |\n" + "|---" * 7 + "|")
+    print("| Stack | Input | Plane by plane | `--joint` | `--joint --texture` | PCA | BM4D |")
+    print("|---" * 7 + "|")
     for case in cases:
-        ours = (tvdenoise(args.program, case.noisy, *flags) for flags in ((), ("--joint",), ("--joint", "--texture")))
+        ours = (tvdenoise(args.program, case.noisy, *flags)
+                for flags in ((), ("--joint",), ("--joint", "--texture")))
         figures = [*(psnr(result, case.clean) for result in (case.noisy, *ours)), tuned_pca(case)]
         if not args.without_bm4d and len(case.clean) <= MOST_BM4D_PLANES:
             figures.append(bm4d_package(case))

@@ -143,8 +143,8 @@ cv::Mat_<float> Components::widespread(const cv::Mat_<float>& basis) const {
 
 void Components::take_shared(const cv::Mat_<float>& basis, PicturePrior& prior, const Reporter& report) {
   if (basis.empty()) return;
-  std::vector<Planes> shared;  // by channel and component
-  for (int c = 0; c < std::ssize(rest_); ++c) shared.push_back(pictures(basis, c));
+  std::vector<Planes> shared(rest_.size());  // by channel and component
+  for (int c = 0; c < std::ssize(rest_); ++c) shared[c] = pictures(basis, c);
   NoisyPicture noisy{Planes(rest_.size()), factor_, chroma_, holes_of_all(members_), depth_};
   for (int k = 0; k < basis.rows; ++k) {
     // The prior sees the picture in its true proportions, and the noise as it varies.

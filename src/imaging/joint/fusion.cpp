@@ -127,8 +127,8 @@ void Estimate::scale_variance(double factor) {
 }
 
 void Estimate::take_mean_brightness() {
-  for (int c = 0; c < std::ssize(planes_); ++c)
-    planes_[c] = cv::Mat(planes_[c] * (gains_ / members_) + offsets_[c] / members_);
+  const double* offset = offsets_.val;
+  for (cv::Mat& plane : planes_) plane = cv::Mat(plane * (gains_ / members_) + *offset++ / members_);
 }
 
 /// Adds to the variance the square of the error that the difference from the target shows beyond its noise.

@@ -24,14 +24,14 @@ struct BlockEquation {
   cv::Matx22d matrix;
   cv::Vec2d side;
 
-  [[nodiscard]] cv::Vec2d step_from(cv::Vec2d shift, double damping) const {
+  [[nodiscard]] cv::Vec2d step_from(const cv::Vec2d& shift, double damping) const {
     return (matrix + cv::Matx22d::eye() * damping).inv() * (side - matrix * shift);
   }
 };
 
 /// Each block's means are taken out, so that a change of brightness is no motion.
-BlockEquation block_equation(const cv::Mat& picture, const cv::Mat& moved, cv::Rect block, cv::Vec2d shift,
-                             float& misfit) {
+BlockEquation block_equation(const cv::Mat& picture, const cv::Mat& moved, cv::Rect block,
+                             const cv::Vec2d& shift, float& misfit) {
   float sums[9][kMotionBlock] = {};
   for (int y = block.y; y < block.br().y; ++y) {
     const auto* at = picture.ptr<float>(y, block.x);

@@ -36,7 +36,7 @@ std::vector<cv::Mat_<float>> mosaic_block_spectra(cv::Size size,
     cv::Mat_<cv::Vec2f> transform;
     cv::dft(block, transform, cv::DFT_COMPLEX_OUTPUT);
     std::transform(transform.begin(), transform.end(), spectra.emplace_back(block.size()).begin(),
-                   [](cv::Vec2f value) { return value.dot(value); });
+                   [](const cv::Vec2f& value) { return value.dot(value); });
   }
   return spectra;
 }
