@@ -110,7 +110,7 @@ def bm4d_package(case: Case) -> float:
 
 def draw(program: Path, path: Path) -> None:
     from matplotlib import figure  # type: ignore[import]
-    from PIL import Image
+    from PIL import Image  # type: ignore[import]
     movie, bands = calcium_movie(), cube()
     joined_movie, joined_bands = (tvdenoise(program, case.noisy, "--joint") for case in (movie, bands))
     page = figure.Figure(figsize=(9, 4.6), dpi=100, layout="constrained")

@@ -78,6 +78,9 @@ int mosaic_period(cv::Size size, const std::function<cv::Mat(cv::Rect)>& read) {
         // Each period counts only the harmonics that are new with it.
         const int shorter = period == 2 ? kMosaicBlock : kMosaicBlock / 2;
         if (v % shorter == 0 && u % shorter == 0) continue;
+        // A smooth print screen has only the lowest ones, while X-Trans shows at a third and a half.
+        if (period == 6 && std::max(std::min(v, kMosaicBlock - v), std::min(u, kMosaicBlock - u)) <= step)
+          continue;
         const float peak = power_of_peak(spectra, v, u);
         power += peak;
         varies = {varies[0] || (peak > 0 && v % shorter != 0), varies[1] || (peak > 0 && u % shorter != 0)};
