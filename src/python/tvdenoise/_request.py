@@ -80,7 +80,8 @@ class Request:
         if len(self.strengths) not in (1, len(settings)):
             raise ValueError(f"strength has {len(self.strengths)} values, but the array has {len(settings)} "
                              "band(s); colour counts as one, unless the channels are independent")
-        follows = self.options["texture"] and "texture_strength" not in self.given
+        # It also steers the filters of a blend, so it counts without `texture`.
+        follows = "texture_strength" not in self.given
         return tuple(replace(band, alpha=band.alpha and band.alpha / strength,
                              texture_strength=(band.texture_strength or 1) * strength if follows
                              else band.texture_strength)
