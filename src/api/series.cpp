@@ -67,6 +67,25 @@ std::vector<SeriesChannel> plan_with_settings(const Series& series, const Option
                           "; colour counts as one band, unless the `channels` are independent");
 }
 
+/// Each band's from the volume nearest the middle in which it has noise. Volumes laid end to end would have
+/// false edges between them.
+std::vector<Settings> settings_of_middle_volume(const Series& series, const std::vector<SeriesPart>& volumes,
+                                                const Options& options) {
+  const auto has_noise = [](const Settings& band) { return band.sigma > 0; };
+  std::vector<Settings> bands;
+  for (std::size_t step = 0; step < volumes.size(); ++step) {
+    const std::size_t index =
+        step % 2 == 0 ? (volumes.size() + step) / 2 : volumes.size() / 2 - (step + 1) / 2;
+    const std::vector<Settings> found = choose_volume_settings(stack_of(series, volumes[index]), options);
+    if (found.size() != bands.size()) bands = found;
+    for (std::size_t i = 0; i < bands.size(); ++i) {
+      if (!has_noise(bands[i])) bands[i] = found[i];
+    }
+    if (std::ranges::all_of(bands, has_noise)) break;
+  }
+  return bands;
+}
+
 /// The channel's options with nothing left to choose. How long that takes is not known, so it only offers to
 /// cancel.
 Options with_shared_settings(const Series& series, const SeriesChannel& channel) {
@@ -74,7 +93,7 @@ Options with_shared_settings(const Series& series, const SeriesChannel& channel)
   for (const SeriesPart& part : channel.parts) planes.insert(planes.end(), part.begin(), part.end());
   Options options = with_share_of_progress(channel.options, 0, 0);
   if (options.volume) {
-    options.per_problem = choose_volume_settings(stack_of(series, planes), options);
+    options.per_problem = settings_of_middle_volume(series, channel.parts, options);
   } else if (planes.size() == 1) {
     const StackPlane plane = series.read(planes[0]);
     options.per_problem = choose_settings(plane.image, with_maps_of(plane, options));

@@ -27,6 +27,11 @@ def test_each_volume_is_solved_alone_with_its_channels_settings():
         assert_array_equal(result[time, channel], alone)
 
 
+def test_volumes_in_time_take_the_settings_of_the_middle_one_that_has_noise():
+    volumes = np.stack([SERIES[0, 0], SERIES[1, 0, ::-1], 0 * SERIES[0, 0], SERIES[0, 1]])
+    assert choose_settings(volumes, axes="TZYX") == choose_settings(volumes[1])
+
+
 @pytest.mark.parametrize("letters", ["XYZCT", "YTXZC", "ZCYTX"])
 def test_the_order_of_the_axes_does_not_matter(letters):
     mask = np.random.default_rng(0).random(SERIES.shape) > 0.02
