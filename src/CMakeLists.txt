@@ -1,22 +1,32 @@
-# The library is two unity files, so that it keeps two cores busy.
-tvdenoise_sources(numerics_sources runtime mesh fem solvers adapt)
-tvdenoise_sources(imaging_sources imaging api)
-set_source_files_properties(${numerics_sources} PROPERTIES UNITY_GROUP numerics)
-set_source_files_properties(${imaging_sources} PROPERTIES UNITY_GROUP imaging)
-set(library_sources ${numerics_sources} ${imaging_sources})
-set(kernel_sources ${library_sources})
+tvdenoise_sources(kernel_sources solvers imaging)
 list(FILTER kernel_sources INCLUDE REGEX "/kernels/[^/]*$")
-list(REMOVE_ITEM library_sources ${kernel_sources})
-add_library(tvdenoise STATIC ${library_sources})
+set(taken_sources ${kernel_sources})
+add_library(tvdenoise STATIC)
 add_library(tvdenoise::tvdenoise ALIAS tvdenoise)
-set_target_properties(tvdenoise PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD_MODE GROUP)
 target_compile_features(tvdenoise PUBLIC cxx_std_20)
-# Position-independent code is otherwise never inlined, in case another library should replace a function.
-target_compile_options(tvdenoise PRIVATE -fno-math-errno -fno-trapping-math -fno-semantic-interposition)
-target_include_directories(tvdenoise PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> PRIVATE .)
-# Eigen is headers only, so users of the installed library do not need it.
-target_link_libraries(tvdenoise PUBLIC OpenCVModules::core
-                      PRIVATE OpenMP::OpenMP_CXX $<BUILD_INTERFACE:Eigen3::Eigen>)
+target_include_directories(tvdenoise PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_link_libraries(tvdenoise PUBLIC OpenCVModules::core PRIVATE OpenMP::OpenMP_CXX)
+
+# One unity file, from the sources in the given folders that no earlier part has taken. Several keep two cores busy,
+# and only the hot ones pay for the whole optimiser.
+function(add_part name level)
+  tvdenoise_sources(sources ${ARGN})
+  list(REMOVE_ITEM sources ${taken_sources})
+  set(taken_sources ${taken_sources} ${sources} PARENT_SCOPE)
+  set(target tvdenoise_${name})
+  add_library(${target} OBJECT ${sources})
+  set_target_properties(${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(${target} PRIVATE . ${PROJECT_SOURCE_DIR}/include)
+  # Position-independent code is otherwise never inlined, in case another library should replace a function.
+  target_compile_options(${target} PRIVATE -fno-math-errno -fno-trapping-math -fno-semantic-interposition
+                         $<$<CONFIG:Release>:${level}>)
+  target_link_libraries(${target} PRIVATE OpenCVModules::core OpenMP::OpenMP_CXX Eigen3::Eigen)
+  target_sources(tvdenoise PRIVATE $<TARGET_OBJECTS:${target}>)
+endfunction()
+add_part(plans -O1 api imaging/series imaging/settings imaging/sources imaging/stages imaging/strips)
+add_part(loops -O2 imaging/restoration imaging/patterns imaging/joint solvers/newton)
+add_part(imaging -O3 imaging)
+add_part(numerics -O3 runtime mesh fem solvers adapt)
 
 # The kernels are compiled for each instruction set; see runtime/instruction_set.hpp.
 function(add_kernels name lanes)
@@ -28,7 +38,7 @@ function(add_kernels name lanes)
   target_compile_options(${target} PRIVATE -fno-math-errno -ffp-contract=fast ${ARGN})
   target_sources(tvdenoise PRIVATE $<TARGET_OBJECTS:${target}>)
 endfunction()
-add_kernels(scalar 1)
+add_kernels(scalar 1 $<$<CONFIG:Release>:-O1>)  # only the tests run it
 add_kernels(baseline 4)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_kernels(avx2 8 -mavx2 -mfma)

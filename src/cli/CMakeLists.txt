@@ -4,6 +4,7 @@ tvdenoise_sources(cli_sources .)
 list(FILTER cli_sources EXCLUDE REGEX "/programs/[^/]*$")
 add_library(tvdenoise_cli STATIC ${cli_sources})
 target_link_libraries(tvdenoise_cli PUBLIC tvdenoise_io tvdenoise_benchmarks Boost::program_options)
+target_compile_options(tvdenoise_cli PRIVATE $<$<CONFIG:Release>:-O1>)  # it has no inner loops
 target_compile_definitions(tvdenoise_cli PRIVATE TVDENOISE_VERSION="${PROJECT_VERSION}")
 
 add_executable(tvdenoise_program programs/main.cpp)
