@@ -38,7 +38,7 @@ function(add_kernels name lanes)
   target_compile_options(${target} PRIVATE -fno-math-errno -ffp-contract=fast ${ARGN})
   target_sources(tvdenoise PRIVATE $<TARGET_OBJECTS:${target}>)
 endfunction()
-add_kernels(scalar 1 $<$<CONFIG:Release>:-O1>)  # only the tests run it
+add_kernels(scalar 1)
 add_kernels(baseline 4)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_kernels(avx2 8 -mavx2 -mfma)

@@ -65,7 +65,6 @@ float block_sum(const BlockArray& weights, Term term) {
 template <class Term>
 BlockArray block_of(Term term) {
   BlockArray values{};
-#pragma omp simd
   for (int k = 0; k < kBlockSamples; ++k) values[k] = term(k);
   return values;
 }
