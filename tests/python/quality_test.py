@@ -1,4 +1,4 @@
-"""The picture on the project's real photographs, with no settings, beside scikit-image's TV at its best weight."""
+"""The picture on the project's photographs, with no settings, beside scikit-image's TV at its best."""
 from pathlib import Path
 
 import numpy as np
