@@ -1,5 +1,7 @@
 #include <doctest/doctest.h>
 
+#include <utility>
+
 #include "support/noisy_planes.hpp"
 #include "support/volumes.hpp"
 #include "tvdenoise/stack.hpp"
@@ -25,6 +27,17 @@ TEST_CASE("a blend is the mean of its candidates by their shares, and a wrong on
     options.blend = {{name, 0}};
     CHECK_THROWS_AS(denoise(noisy, options), InvalidOption);
   }
+}
+
+TEST_CASE("a blur in the blend does not smear an outlier") {
+  cv::Mat noisy = 0.5 + test::white_noise({60, 60}, 0.02);
+  noisy.at<float>(30, 30) = 5;
+  Options options;
+  options.alpha = 50;
+  options.blend = {{"blur3", 1}};
+  cv::Mat result = denoise(noisy, options).image;
+  CHECK(std::exchange(result.at<float>(30, 30), 0.5F) > 4.5);
+  CHECK(cv::norm(result - 0.5, cv::NORM_INF) < 0.06);
 }
 
 TEST_CASE("with alpha or sigma given, nothing is blended or given back") {

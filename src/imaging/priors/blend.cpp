@@ -15,6 +15,27 @@ double blur_width(const Candidate& candidate, const Parameters& parameters) {
   return candidate.blur * std::min(std::sqrt(parameters.strength), kMostWidening);
 }
 
+/// A blur suits the smooth parts of a picture, but would smear its outliers and its high edges, also those
+/// that the crops did not meet. So where it strays from the solve by well over the noise, it falls back on
+/// the solve.
+void keep_near_solve(const cv::Mat& smooth, const cv::Mat& solved, const cv::Mat& relative, double sigma) {
+  constexpr double kHalvedAt = 2;
+  constexpr float kLeastLimit = 1e-12F;
+  const int columns = size_of(smooth)[2];
+  const std::vector<float> ones(columns, 1.0F);
+  for_each_row(smooth, [&, limit = static_cast<float>(kHalvedAt * sigma)](const Zyx& at) {
+    const float* u = sample_at(solved, at);
+    const float* level = relative.empty() ? ones.data() : sample_at(relative, at);
+    float* value = sample_at(smooth, at);
+#pragma omp simd
+    for (int x = 0; x < columns; ++x) {
+      const float step = value[x] - u[x];
+      const float ratio = step / (limit * level[x] + kLeastLimit);
+      value[x] = u[x] + step / (1 + ratio * ratio * ratio * ratio);
+    }
+  });
+}
+
 }  // namespace
 
 cv::Mat make_candidate(const Candidate& candidate, const BlendInput& input, int channel,
@@ -27,8 +48,13 @@ cv::Mat make_candidate(const Candidate& candidate, const BlendInput& input, int 
   const Planes& origin = candidate.origin == Candidate::input   ? input.data
                          : candidate.origin == Candidate::solve ? input.solved
                                                                 : input.patches;
-  if (candidate.blur == 0) return slices_of(origin[channel], slices.start, slices.end);
-  return blurred(origin[channel], blur_width(candidate, parameters), parameters.grid.spacing, slices);
+  const auto own = [&](const cv::Mat& field) { return slices_of(field, slices.start, slices.end); };
+  if (candidate.blur == 0) return own(origin[channel]);
+  cv::Mat smooth =
+      blurred(origin[channel], blur_width(candidate, parameters), parameters.grid.spacing, slices);
+  keep_near_solve(smooth, own(input.solved[channel]), own(input.noise),
+                  parameters.strength * parameters.noise.level(channel));
+  return smooth;
 }
 
 Planes blended(const BlendInput& input, const Parameters& parameters, cv::Range slices) {
