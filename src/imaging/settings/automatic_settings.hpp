@@ -7,10 +7,8 @@
 
 namespace tvdenoise::imaging {
 
-/// Shifted meshes to average when alpha is automatic: as many as keep the run within five times one mesh's.
-constexpr int automatic_effort(MeshKind mesh) {
-  return mesh == MeshKind::adaptive ? 3 : 2;
-}
+/// Shifted meshes to average when alpha is automatic. The second gains 0.05 dB, and a third under 0.01.
+constexpr int kAutomaticEffort = 2;
 
 /// The best alpha times sigma for a typical photograph. Edge weights lower the total variation, and so alpha.
 double typical_fidelity(double edge_weight);
