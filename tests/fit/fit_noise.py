@@ -181,8 +181,8 @@ def report(library, spectrum, cases):
 def write(library, folder):
     for name, values in library.coefficients.items():
         numbers = " ".join(f"{round(float(value), 4):g}," for value in values)
-        (folder / f"fitted_{name}.inc").write_text("// Written by tests/fit/fit_noise.py.\n" +
-                                            textwrap.fill(numbers, 240) + "\n")
+        text = f"// Written by tests/fit/fit_noise.py.\n{textwrap.fill(numbers, 240)}\n"
+        (folder / f"fitted_{name}.inc").write_text(text)
 
 
 def main():

@@ -89,11 +89,13 @@ def blur_table(program: Path) -> list[Array]:
 
 def pattern_pictures(program: Path) -> list[Array]:
     rng = np.random.default_rng(0)
-    curtains = ndimage.rotate(ndimage.gaussian_filter(rng.normal(0, 0.6, (400, 400)), (40, 0.8)), 20, reshape=False)
+    upright = ndimage.gaussian_filter(rng.normal(0, 0.6, (400, 400)), (40, 0.8))
+    curtains = ndimage.rotate(upright, 20, reshape=False)
     striped = photograph("camera") + curtains[72:328, 72:328] + rng.normal(0, 0.02, (256, 256))
     radius = np.hypot(*(np.mgrid[:256, :256] - 127.5))
     rings = np.interp(radius, np.arange(190), rng.normal(0, 0.08, 190) * (rng.random(190) < 0.3))
-    ringed = 0.2 + transform.resize(data.shepp_logan_phantom(), (256, 256)) + rings + rng.normal(0, 0.02, (256, 256))
+    phantom = 0.2 + transform.resize(data.shepp_logan_phantom(), (256, 256))
+    ringed = phantom + rings + rng.normal(0, 0.02, (256, 256))
     return [striped, tvdenoise(program, striped, "--destripe"), ringed, tvdenoise(program, ringed, "--rings")]
 
 
@@ -111,7 +113,8 @@ def sinogram_table(program: Path, real: Array) -> None:
                "`--destripe`": lambda image: tvdenoise(program, image, "--destripe", *PATTERNS_ONLY),
                "algotom's `remove_all_stripe`": removal.remove_all_stripe,
                "algotom's `remove_stripe_based_sorting`": removal.remove_stripe_based_sorting}
-    print("\n| Method | Real: stripes left | Real: broad features moved | Generated: PSNR |\n|---|---|---|---|")
+    print("\n| Method | Real: stripes left | Real: broad features moved | Generated: PSNR |")
+    print("|---|---|---|---|")
     for name, method in methods.items():
         result = method(real.copy())
         moved = np.std(ndimage.gaussian_filter(result - real, 6)) / np.std(real)

@@ -23,8 +23,10 @@ std::string noise_words(const Summary& summary) {
 void add_band(io::JsonObject& object, const Summary& summary, std::size_t band) {
   if (band < summary.noise_found.size())
     object.add("noise_found", io::json_string(summary.noise_found[band]));
+  Settings settings = summary.settings[band];
+  settings.trend = settings.trend.value_or(0);  // so that the key does not come and go with the picture
   for (const api::OptionRow& row : api::option_rows()) {
-    if (const std::string value = setting_text(row, summary.settings[band]); !value.empty())
+    if (const std::string value = setting_text(row, settings); !value.empty())
       object.add(row.name, row.text.value == "SHARES" ? io::json_string(value) : value);
   }
 }

@@ -28,8 +28,9 @@ void read_value(const api::OptionRow& row, const std::string& text, Value& value
     read_value(row, text, value.emplace());
   } else if constexpr (std::is_same_v<Value, api::Shares>) {
     for (const std::string& share : split(text, '+')) {
-      const std::vector<std::string> parts =
-          split(share.find(':') == std::string::npos ? share + ":1" : share, ':');
+      std::vector<std::string> parts = split(share, ':');
+      if (parts.size() == 1 && share.find_first_not_of("abcdefghijklmnopqrstuvwxyz") > 0)
+        parts.emplace_back("1");
       if (parts.size() != 2) reject_value(flag, text, "names with shares, such as tv:0.8+input:0.2");
       read_value(row, parts[1], value[parts[0]]);
     }

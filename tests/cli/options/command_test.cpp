@@ -109,7 +109,7 @@ TEST_CASE("a wrong flag is told with what to do instead") {
       {"--graded --adaptive", "choose one"},
       {"--noise pink", "poisson or speckle"},
       {"--coupling 2", "only with --volume"},
-      {"--blend tv", "such as tv:0.8+input:0.2"},
+      {"--blend 0.5", "such as tv:0.8+input:0.2"},
       {"--blend tv:-1", "positive"},
       {"--centre 3,4", "only with --rings"},
       {"--rings --centre 3", "Y,X"},
