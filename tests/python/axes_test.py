@@ -41,7 +41,6 @@ def test_the_order_of_the_axes_does_not_matter(letters):
     assert_array_equal(result, reordered(expected, letters))
 
 
-@pytest.mark.filterwarnings("ignore:much of what was removed")
 def test_the_letters_mean_what_the_older_keywords_do():
     colour = noisy_colour(40, 44)
     assert_array_equal(denoise(PLANES, axes="TYX"), denoise(PLANES, volume=False))

@@ -186,7 +186,6 @@ def test_a_masked_array_may_have_no_mask():
     assert_array_equal(result, denoise(GREY))
 
 
-@pytest.mark.filterwarnings("ignore:much of what was removed")
 @pytest.mark.parametrize("name, plane", [("mask", ~HOLES[:30, :32]),
                                          ("noise_map", np.tri(30, 32) / 20 + 0.04)])
 def test_a_mask_or_noise_map_may_leave_out_channels_and_planes(name, plane):

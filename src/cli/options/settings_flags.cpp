@@ -118,10 +118,11 @@ std::string warning_text(const Warning& warning) {
   const std::string& member = warning.option;
   if (member.empty()) return with_flags(warning.finding);
   const bool is_suspect = member == "mask" || member == "no_data" || member == "opacity_channel";
-  const char* remedy = is_suspect                                  ? "check"
-                       : member == "alpha"                         ? "try a smaller"
-                       : member == "sigma" || member == "strength" ? "try a larger"
-                                                                   : "try";
+  const char* remedy = is_suspect             ? "check"
+                       : member == "alpha"    ? "try a smaller"
+                       : member == "strength" ? "try a larger"
+                       : member == "sigma"    ? "give the noise's level with"
+                                              : "try";
   return with_flags(warning.finding + "; " + remedy + " `" + member + "`");
 }
 

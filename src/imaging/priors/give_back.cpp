@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <numbers>
-#include <numeric>
-#include <opencv2/core.hpp>
+#include <string_view>
 
 #include "imaging/planes/blur.hpp"
 
@@ -71,19 +71,31 @@ template <class Evidence>
 std::vector<Find> find_peaks(const cv::Mat& residue, float threshold, Evidence evidence) {
   const Zyx size = size_of(residue);
   std::vector<std::vector<Find>> by_row(static_cast<std::size_t>(size[0]) * size[1]);
-  runtime::parallel_rows(size[0] * size[1], size[2], [&, least = threshold / 2](int begin, int end) {
+  const int last = size[2] - 1;
+  runtime::parallel_rows(size[0] * size[1], size[2], [&](int begin, int end) {
+    std::vector<std::uint8_t> is_peak(size[2]);
     for (int number = begin; number < end; ++number) {
       const Zyx at{number / size[1], number % size[1], 0};
       const float* row = sample_at(residue, at);
-      const std::array around{row_near(residue, at, 0, -1), row_near(residue, at, 0, 1),
-                              row_near(residue, at, -1, 0), row_near(residue, at, 1, 0)};
-      for (int x = 0; x < size[2]; ++x) {
-        const float height = std::abs(row[x]);
-        if (height <= least || height < std::abs(row[std::max(x - 1, 0)]) ||
-            height < std::abs(row[std::min(x + 1, size[2] - 1)]) ||
-            std::ranges::any_of(around, [&](const float* other) { return height < std::abs(other[x]); }))
-          continue;
-        const Zyx peak{at[0], at[1], x};
+      runtime::vectorised([=, flags = is_peak.data(), above = row_near(residue, at, 0, -1),
+                           below = row_near(residue, at, 0, 1), front = row_near(residue, at, -1, 0),
+                           back = row_near(residue, at, 1, 0)] {
+        const auto mark = [=](int left, int x, int right) {
+          const auto higher = [](float a, float b) {
+            return std::abs(a) > std::abs(b) ? std::abs(a) : std::abs(b);
+          };
+          const float around = higher(higher(higher(row[left], row[right]), higher(above[x], below[x])),
+                                      higher(front[x], back[x]));
+          flags[x] = std::abs(row[x]) >= higher(around, threshold / 2) ? 1 : 0;
+        };
+        mark(0, 0, std::min(1, last));
+#pragma omp simd
+        for (int x = 1; x < last; ++x) mark(x - 1, x, x + 1);
+        mark(std::max(last - 1, 0), last, last);
+      });
+      const std::string_view flags(reinterpret_cast<const char*>(is_peak.data()), is_peak.size());
+      for (std::size_t x = flags.find(1); x != std::string_view::npos; x = flags.find(1, x + 1)) {
+        const Zyx peak{at[0], at[1], static_cast<int>(x)};
         const float excess = evidence(peak, row[x]) - threshold;
         if (excess > 0) by_row[number].push_back({peak, std::min(1.0F, excess / kRamp)});
       }
@@ -148,8 +160,8 @@ Planes standardised_residues(const cv::Mat& removed, const cv::Mat& relative, co
   return residues;
 }
 
-GivenBack give_back(const Planes& data, const Planes& result, const cv::Mat& relative,
-                    const Parameters& parameters, cv::Range slices) {
+Planes give_back(const Planes& data, const Planes& result, const cv::Mat& relative,
+                 const Parameters& parameters, cv::Range slices) {
   const cv::Mat removed = difference(data.front(), result.front());
   const cv::Mat mask = zeros_like(removed);
   const Planes residues = standardised_residues(removed, relative, parameters);
@@ -174,12 +186,11 @@ GivenBack give_back(const Planes& data, const Planes& result, const cv::Mat& rel
     raise_mask(find_peaks(residues[k], threshold, evidence), width, parameters.grid, mask);
   }
   const cv::Mat own_mask = slices_of(mask, slices.start, slices.end);
-  GivenBack given{{}, cv::sum(own_mask)[0]};
+  Planes given;
   for (std::size_t c = 0; c < data.size(); ++c) {
     const cv::Mat own = slices_of(result[c], slices.start, slices.end);
-    const cv::Mat& sum =
-        given.result.emplace_back(blurred(c == 0 ? removed : difference(data[c], result[c]),
-                                          kTestWidths.front(), parameters.grid.spacing, slices));
+    const cv::Mat& sum = given.emplace_back(blurred(c == 0 ? removed : difference(data[c], result[c]),
+                                                    kTestWidths.front(), parameters.grid.spacing, slices));
     for_each_row(sum, [&, columns = size_of(sum)[2]](const Zyx& at) {
       const float* share = sample_at(own_mask, at);
       const float* before = sample_at(own, at);

@@ -14,16 +14,11 @@ constexpr double kUsualGiveBack = 4.2;
 /// `relative`, if not empty, multiplies sigma at each sample.
 Planes standardised_residues(const cv::Mat& removed, const cv::Mat& relative, const Parameters& parameters);
 
-struct GivenBack {
-  Planes result;
-  double samples = 0;  ///< That got something back.
-};
-
 /// Some slices of `result`, with what was removed from `data` round each place where that exceeds
 /// Parameters::give_back deviations. It comes back under a narrow blur, which keeps its light and little
 /// noise.
-GivenBack give_back(const Planes& data, const Planes& result, const cv::Mat& relative,
-                    const Parameters& parameters, cv::Range slices);
+Planes give_back(const Planes& data, const Planes& result, const cv::Mat& relative,
+                 const Parameters& parameters, cv::Range slices);
 
 int give_back_reach(const Grid& grid);
 

@@ -17,8 +17,7 @@ constexpr double kObviousNoise = 0.015;
 constexpr double kLeastRemovedShare = 0.25;
 /// Of the mean brightness. Rounding reaches this below some four counts a pixel.
 constexpr double kHarmfulRounding = 0.07;
-/// Of the samples. Photographs under noise that was read well stay below a third of this.
-constexpr double kMostGivenBack = 0.2;
+/// Where the noise was read well, it is about 1.
 constexpr double kMostResidueSpread = 1.6;
 /// A level that is off by a fifth costs about a decibel.
 constexpr double kWarnedDoubt = 0.2;
@@ -57,9 +56,9 @@ std::vector<Warning> warnings_about(const ResolvedSettings& resolved, const Opti
     if (resolved.parameters.noise.doubt > kWarnedDoubt) {
       warnings.push_back(
           {"the noise cannot be told from the scene, so fine detail may have gone with it", "sigma"});
-    } else if (change.given_back > kMostGivenBack || resolved.evidence->residue_spread > kMostResidueSpread) {
+    } else if (resolved.evidence->residue_spread > kMostResidueSpread) {
       warnings.push_back(
-          {"much of what was removed was not noise, and only some of that could be given back", "strength"});
+          {"much of what was removed does not look like the noise that was measured", "sigma"});
     }
   }
   // Counts start at 0 or at a black level near the lowest sample.

@@ -9,9 +9,8 @@ namespace tvdenoise::imaging {
 
 /// RMS figures in the planes' units.
 struct ResultChange {
-  double removed = 0;     ///< The input less the result.
-  double rounding = 0;    ///< What the output's type loses of the result.
-  double given_back = 0;  ///< The share of the samples that got something back.
+  double removed = 0;   ///< The input less the result.
+  double rounding = 0;  ///< What the output's type loses of the result.
 };
 
 /// Whether a given alpha removed far more than the noise.

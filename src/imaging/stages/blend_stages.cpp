@@ -33,10 +33,8 @@ void add_give_back(Flow& flow) {
                                                                                 const Reporter&) {
     const int begin = strip.halo_begin;
     const int end = strip.halo_end;
-    const GivenBack given = give_back(data.slices(begin, end), result.slices(begin, end),
-                                      flow.noise.field(begin, end), flow.parameters, strip.own());
-    flow.given_back += given.samples;
-    mended.append(given.result);
+    mended.append(give_back(data.slices(begin, end), result.slices(begin, end), flow.noise.field(begin, end),
+                            flow.parameters, strip.own()));
   };
   const int reach = give_back_reach(flow.parameters.grid);
   // What was removed, twice; its residues; the mask.

@@ -43,7 +43,6 @@ struct Flow {
   const Prior* solve = nullptr;
   const PriorOutcome* deblurred = nullptr;
   WrittenChange change;
-  double given_back = 0;  ///< Samples.
 
   [[nodiscard]] double bytes_of_planes() const { return 4.0 * source.count(); }
   /// Adds a stage that applies a prior, and makes its layer the result. Returns the prior.

@@ -20,8 +20,7 @@ Summary summary_of_flow(const Flow& flow) {
   const FieldSource& source = flow.source;
   const double samples = source.grid.samples() * source.count();
   const ResultChange change{std::sqrt(flow.change.removed / samples),
-                            std::sqrt(flow.change.rounding / samples),
-                            flow.given_back / source.grid.samples()};
+                            std::sqrt(flow.change.rounding / samples)};
   const PriorOutcome outcome = flow.problem.blur ? *flow.deblurred : flow.solve->outcome();
   Summary summary;
   summary.triangles = outcome.elements;
