@@ -139,7 +139,8 @@ RefinedMesh refine_mesh(const api::Vertices& vertices, const api::Triangles& tri
     const auto& sides = coarse.triangle_sides[t];
     const auto longest =
         std::ranges::max_element(sides, {}, [&](int side) { return coarse.side_length(side); });
-    std::ranges::rotate(coarse.triangles[t], coarse.triangles[t].begin() + (longest - sides.begin()));
+    auto& corners = coarse.triangles[t];
+    std::rotate(corners.begin(), corners.begin() + (longest - sides.begin()), corners.end());
   }
   mesh::Refinement fine =
       mesh::refine_red_green_blue({std::move(coarse.vertices), std::move(coarse.triangles)}, marked);

@@ -20,7 +20,7 @@ constexpr double kOuterRadius = 3.5;
 /// Deviations beyond the threshold at which a find counts in full, so that no result flips on a small change.
 constexpr float kRamp = 0.5F;
 
-constexpr float kLeastLevel = 1e-6F;
+constexpr float kLeastRelativeNoise = 1e-6F;
 
 /// Of the noise under a Gaussian.
 double blurred_deviation(const Parameters& parameters, double width) {
@@ -150,7 +150,7 @@ Planes standardised_residues(const cv::Mat& removed, const cv::Mat& relative, co
       const float* level = sample_at(relative, at);
       float* out = sample_at(even, at);
 #pragma omp simd
-      for (int x = 0; x < columns; ++x) out[x] = value[x] / (level[x] + kLeastLevel);
+      for (int x = 0; x < columns; ++x) out[x] = value[x] / (level[x] + kLeastRelativeNoise);
     });
   }
   Planes residues;
@@ -175,7 +175,7 @@ Planes give_back(const Planes& data, const Planes& result, const cv::Mat& relati
       float level = 1;
       if (!relative.empty()) {
         // A chance dip in photon counts lowers its own sigma, so that of its surroundings counts too.
-        own = *sample_at(relative, at) + kLeastLevel;
+        own = *sample_at(relative, at) + kLeastRelativeNoise;
         level = std::max(own, std::ranges::max(samples_around(relative, at, distance)));
       }
       // What the result has kept of a spot is evidence as well. A blur of its own width halves its height.

@@ -66,7 +66,7 @@ TEST_CASE("cubes do better than squares on a volume, and a thin one gets squares
 
 TEST_CASE("every instruction set filters patches as the scalar code does") {
   PatchProblem correlated = test::striped_problem({45, 41}, 3);
-  correlated.noise[1].shape = {1, 1, 0.8, 0.5, 0.3, 0.2};
+  correlated.noise[1].shape.powers = {1, 1, 1, 1, 1, 0.6, 0.6, 0.6, 0.3, 0.3, 0.3, 0.1, 0.1, 0.1, 0.04};
   for (const PatchProblem& problem : {correlated, repeated_planes(test::striped_leaves({15, 13}), 9, 0.08)}) {
     Planes scalar;
     test::for_each_instruction_set([&](runtime::InstructionSet /*set*/) {
