@@ -65,7 +65,7 @@ constexpr auto kOptionRows = std::to_array<OptionRow>({
     {"effort", &Settings::effort, OptionRange{1, 16},
      setting_text("N", "Graded and adaptive meshes: how many shifted meshes are averaged")},
     {"blend", &Settings::blend, kNotNegative,
-     setting_text("SHARES", "What the result is made of, as in tv:0.7+blur1:0.2+input:0.1; tv is the solve alone, and auto chooses even with --sigma")},
+     setting_text("SHARES", "What the result is made of, as in tv:0.7+blur1:0.2+input:0.1; tv is the solve alone, and best chooses even with --sigma")},
     {"chroma_blend", &Settings::chroma_blend, kNotNegative, setting_text("SHARES", "The same for chroma")},
     {"give_back", &Settings::give_back, kNotNegative,
      setting_text("K", "Give back what was removed where it stands K deviations out of the noise; 0 is nowhere")},

@@ -40,7 +40,7 @@ TEST_CASE("a blur in the blend does not smear an outlier") {
   CHECK(cv::norm(result - 0.5, cv::NORM_INF) < 0.06);
 }
 
-TEST_CASE("with alpha or sigma given, nothing is blended or given back") {
+TEST_CASE("with alpha or sigma given, nothing is blended or given back unless that is asked for") {
   for (const auto member : {&Settings::alpha, &Settings::sigma}) {
     Options options;
     options.*member = 0.1;
@@ -48,6 +48,10 @@ TEST_CASE("with alpha or sigma given, nothing is blended or given back") {
     CHECK(settings.blend.empty());
     CHECK_FALSE(settings.give_back);
   }
+  Options asked;
+  asked.sigma = 0.1;
+  asked.blend = {{"best", 1}};
+  CHECK(choose_settings(noisy_leaves({64, 64}, 0.1), asked).front().blend.contains("tv"));
 }
 
 TEST_CASE("strips do not show in a blend or in what is given back") {

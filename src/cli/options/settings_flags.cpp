@@ -105,6 +105,7 @@ std::vector<std::string> settings_flags(const std::vector<Settings>& bands) {
   std::vector<std::string> flags;
   for (const api::OptionRow& row : api::option_rows()) {
     std::vector<std::string> values;
+    values.reserve(bands.size());
     for (const Settings& band : bands) values.push_back(setting_text(row, band));
     std::ranges::replace(values, "", "auto");
     if (std::ranges::adjacent_find(values, std::not_equal_to()) == values.end()) values.resize(1, "auto");

@@ -164,9 +164,8 @@ void Estimate::fuse(const Estimate& other) {
       picture_of(size, [=](int i) { return added[i] < kUnknown ? own[i] / (own[i] + added[i]) : 0; });
   const auto* share = shares.ptr<float>();
   for (std::size_t c = 0; c < planes_.size(); ++c) {
-    planes_[c] = picture_of(size, [=, a = planes_[c].ptr<float>(), b = other.planes_[c].ptr<float>()](int i) {
-      return a[i] + share[i] * (b[i] - a[i]);
-    });
+    const auto *a = planes_[c].ptr<float>(), *b = other.planes_[c].ptr<float>();
+    planes_[c] = picture_of(size, [=](int i) { return a[i] + share[i] * (b[i] - a[i]); });
   }
   variance_ = picture_of(size, [=](int i) { return share[i] > 0 ? share[i] * added[i] : own[i]; });
 }

@@ -40,7 +40,7 @@ using Shares = std::array<double, kCandidates.size()>;
 using NamedShares = std::map<std::string, double>;
 
 /// In place of a candidate: the shares are to be chosen, even though sigma is given.
-constexpr const char* kOpenBlend = "auto";
+constexpr const char* kOpenBlend = "best";
 
 constexpr Shares alone(int candidate) {
   Shares shares{};

@@ -167,7 +167,7 @@ Planes give_back(const Planes& data, const Planes& result, const cv::Mat& relati
   const Planes residues = standardised_residues(removed, relative, parameters);
   for (std::size_t k = 0; k < residues.size(); ++k) {
     const double width = kTestWidths[k];
-    const auto threshold = static_cast<float>(parameters.give_back);
+    const auto threshold = static_cast<float>(parameters.give_back * std::max(1.0, parameters.strength));
     const auto deviation = static_cast<float>(blurred_deviation(parameters, width));
     const auto evidence = [&, distance = static_cast<int>(kOuterRadius * width)](const Zyx& at,
                                                                                  float height) {
