@@ -16,7 +16,7 @@ constexpr int kMostOverlappingBlocks = 256;
 
 SquareGrid grid_of_blocks(cv::Size size, int count) {
   const int overlapping = std::min(count, kMostOverlappingBlocks);
-  if (1.0 * (size.width / kNoiseBlockSide) * (size.height / kNoiseBlockSide) >= overlapping)
+  if (std::int64_t{size.width / kNoiseBlockSide} * (size.height / kNoiseBlockSide) >= overlapping)
     return {size, kNoiseBlockSide, count};
   // Half a block is also the period of JPEG's.
   return {size, kNoiseBlockSide, overlapping, kNoiseBlockSide / 2};

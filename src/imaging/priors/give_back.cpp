@@ -163,7 +163,7 @@ Planes standardised_residues(const cv::Mat& removed, const cv::Mat& relative, co
 Planes give_back(const Planes& data, const Planes& result, const cv::Mat& relative,
                  const Parameters& parameters, cv::Range slices) {
   const cv::Mat removed = difference(data.front(), result.front());
-  const cv::Mat mask = zeros_like(removed);
+  Planes masks;
   const Planes residues = standardised_residues(removed, relative, parameters);
   for (std::size_t k = 0; k < residues.size(); ++k) {
     const double width = kTestWidths[k];
@@ -183,20 +183,29 @@ Planes give_back(const Planes& data, const Planes& result, const cv::Mat& relati
           prominence(result.front(), at, std::copysign(1.0F, height), distance) / (2 * deviation * level);
       return std::abs(height) * own / level + std::clamp(kept, 0.0F, threshold / 2);
     };
-    raise_mask(find_peaks(residues[k], threshold, evidence), width, parameters.grid, mask);
+    raise_mask(find_peaks(residues[k], threshold, evidence), width, parameters.grid,
+               masks.emplace_back(zeros_like(removed)));
   }
-  const cv::Mat own_mask = slices_of(mask, slices.start, slices.end);
+  // A narrow find comes back under the narrow blur, and the rest of a wide one under the wide blur. Chroma
+  // takes the wide one for both.
+  const Planes own_masks = slices_of(masks, slices.start, slices.end);
   Planes given;
   for (std::size_t c = 0; c < data.size(); ++c) {
+    const auto under = [&, lost = c == 0 ? removed : difference(data[c], result[c])](double width) {
+      return blurred(lost, width, parameters.grid.spacing, slices);
+    };
     const cv::Mat own = slices_of(result[c], slices.start, slices.end);
-    const cv::Mat& sum = given.emplace_back(blurred(c == 0 ? removed : difference(data[c], result[c]),
-                                                    kTestWidths.front(), parameters.grid.spacing, slices));
+    const cv::Mat& sum = given.emplace_back(under(kTestWidths[1]));
+    const cv::Mat fine = c == 0 ? under(kTestWidths[0]) : sum;
     for_each_row(sum, [&, columns = size_of(sum)[2]](const Zyx& at) {
-      const float* share = sample_at(own_mask, at);
+      const float* narrow = sample_at(own_masks[0], at);
+      const float* wide = sample_at(own_masks[1], at);
+      const float* detail = sample_at(fine, at);
       const float* before = sample_at(own, at);
       float* out = sample_at(sum, at);
 #pragma omp simd
-      for (int x = 0; x < columns; ++x) out[x] = before[x] + share[x] * out[x];
+      for (int x = 0; x < columns; ++x)
+        out[x] = before[x] + narrow[x] * detail[x] + (wide[x] > narrow[x] ? wide[x] - narrow[x] : 0) * out[x];
     });
   }
   return given;

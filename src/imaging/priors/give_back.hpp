@@ -15,8 +15,8 @@ constexpr double kUsualGiveBack = 4.2;
 Planes standardised_residues(const cv::Mat& removed, const cv::Mat& relative, const Parameters& parameters);
 
 /// Some slices of `result`, with what was removed from `data` round each place where that exceeds
-/// Parameters::give_back deviations. It comes back under a narrow blur, which keeps its light and little
-/// noise.
+/// Parameters::give_back deviations. It comes back under the blur that found it, which keeps its light and
+/// little noise.
 Planes give_back(const Planes& data, const Planes& result, const cv::Mat& relative,
                  const Parameters& parameters, cv::Range slices);
 

@@ -37,6 +37,7 @@ Summary denoise_stack_as_volume(const CheckedStack& stack, const PlaneWriter& wr
   std::deque<Flow> flows;
   std::vector<Pipeline*> pipelines;
   std::vector<std::vector<StageNeeds>> needs;
+  needs.reserve(problems.size());
   for (const Problem& problem : problems)
     needs.push_back(pipelines.emplace_back(&flows.emplace_back(problem, options).pipeline)->needs());
   std::optional<MemoryBudget> budget;
