@@ -22,7 +22,7 @@ from skimage.restoration import denoise_tv_chambolle
 Array = NDArray[np.float64]
 Pair = tuple[Array, Array]
 SIDE = 320
-STAR_DRAWS = 10  # The search for alpha ends differently on each, and faint stars feel that.
+STAR_DRAWS = 10  # The choices differ a little on each, and faint stars feel that.
 Y, X = np.mgrid[:SIDE, :SIDE] / SIDE - 0.5
 random = np.random.default_rng(0)
 
