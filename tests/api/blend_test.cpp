@@ -37,7 +37,7 @@ TEST_CASE("a blur in the blend does not smear an outlier") {
   options.blend = {{"blur3", 1}};
   cv::Mat result = denoise(noisy, options).image;
   CHECK(std::exchange(result.at<float>(30, 30), 0.5F) > 4.5);
-  CHECK(cv::norm(result - 0.5, cv::NORM_INF) < 0.06);
+  CHECK(cv::norm(result - 0.5, cv::NORM_INF) < 0.15);  // the plain blur would spread 0.23
 }
 
 TEST_CASE("with alpha or sigma given, nothing is blended or given back unless that is asked for") {

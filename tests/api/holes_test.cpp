@@ -167,7 +167,7 @@ TEST_CASE("a mosaic is warned of, and as one keeps its colours in either phase a
     Options options;
     options.mosaic = options.keep_noise = options.keep_edges = true;
     const Result result = denoise(noisy, options);
-    CHECK(remedy_of(result).empty());
+    for (const Warning& warning : result.summary.warnings) FAIL_CHECK(warning.finding);
     CHECK(rms_distance(result.image, clean) < 0.5 * 0.03);
     CHECK(result.summary.noise_map.size() == kHoleySize);
     CHECK(result.summary.edges.size() == kHoleySize);

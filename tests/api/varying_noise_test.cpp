@@ -149,6 +149,16 @@ TEST_CASE("the patch stage keeps the total under photon noise and speckle, in vo
   }
 }
 
+TEST_CASE("rare counts within a black frame are not taken for a drawing") {
+  cv::Mat light = cv::Mat::zeros(192, 192, CV_32F);
+  cv::circle(light, {96, 96}, 96, 0.1, cv::FILLED);
+  for (int k = 0; k < 14; ++k) cv::line(light, {30 + 9 * k, 40}, {160 - 7 * k, 160}, 0.8, 2);
+  for (int seed = 1; seed <= 3; ++seed) {
+    const cv::Mat counts = count_photons(light, 1, seed);
+    CHECK(rms_distance(denoise(counts).image, light) < rms_distance(counts, light) / 2);
+  }
+}
+
 TEST_CASE("data at or below the black level gets the noise that it has there") {
   constexpr double kReadNoise = 2;
   cv::Mat light = cv::Mat::zeros(96, 96, CV_32F);

@@ -43,6 +43,7 @@ inline cv::Mat count_photons(const cv::Mat& scene, double photons, int seed = 1)
   std::mt19937 random(seed);
   cv::Mat_<float> counted = scene.clone();
   for (float& sample : counted) {
+    if (sample <= 0) continue;
     sample = static_cast<float>(std::poisson_distribution<int>(sample * photons)(random) / photons);
   }
   return counted;

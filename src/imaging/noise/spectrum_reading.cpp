@@ -55,6 +55,23 @@ double level_from_differences(const Planes& planes) {
   return quantile(differences, 0.5) / (kMedianOfAbsoluteNormal * std::sqrt(6.0));
 }
 
+/// A second opinion where the regression sees a drawing: rare counts too are mostly level, but have no edges.
+PlaneReading read_white_blocks(const Blocks& blocks, const std::vector<float>& variances) {
+  constexpr double kDoubtOfSecondOpinion = 0.25;
+  double sum = 0;
+  std::size_t white = 0;
+  for (const BlockStatistics& block : blocks) {
+    if (!block.is_white()) continue;
+    sum += ring_mean(block.power, 1, kRings) / (variances.empty() ? 1 : variances[block.cell]);
+    ++white;
+  }
+  PlaneReading reading;
+  if (white < kFewestBlocks || 2 * white < blocks.size()) return reading;
+  reading.powers.fill(sum / static_cast<double>(white));
+  reading.doubt = kDoubtOfSecondOpinion;
+  return reading;
+}
+
 }  // namespace
 
 std::pair<double, NoiseShape> level_and_shape(const std::array<double, kBands>& powers, bool chroma) {
@@ -70,7 +87,8 @@ std::pair<double, NoiseShape> level_and_shape(const std::array<double, kBands>& 
 NoiseLevels estimate_noise(const BlockSample& sample, const std::vector<float>& variances,
                            const NoiseRegressions& regressions) {
   const std::vector<SpectrumEvidence> evidence = gather_evidence(sample, variances);
-  const PlaneReading luma = read_plane(evidence[0], regressions.spectrum);
+  PlaneReading luma = read_plane(evidence[0], regressions.spectrum);
+  if (luma.powers == PlaneReading().powers) luma = read_white_blocks(sample.luma(), variances);
   NoiseLevels noise{.compressed = luma.compressed, .doubt = luma.doubt};
   std::tie(noise.luma, noise.luma_shape) = level_and_shape(luma.powers, false);
   if (evidence.size() == 1 || noise.luma == 0) return noise;
