@@ -77,7 +77,10 @@ Shares least_risky_blend(const BlendRisk& risk, bool texture, double level, doub
     shares[k] = share < kLeastBlendShare ? 0 : share;
   }
   const double sum = std::accumulate(shares.begin(), shares.end(), 0.0);
-  for (double& share : shares) share = std::round(100 * share / sum) / 100;
+  for (double& share : shares) share = std::round(100 * share / sum);
+  // A hundredth too few would darken the blend by more than faint noise moves it.
+  *std::ranges::max_element(shares) += 100 - std::accumulate(shares.begin(), shares.end(), 0.0);
+  for (double& share : shares) share /= 100;
   return shares;
 }
 

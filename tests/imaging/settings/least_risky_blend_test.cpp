@@ -27,14 +27,14 @@ TEST_CASE("the blend is that of least risk where the estimate is sure, and the u
   best[kInputCandidate] = 0.5;
   best[kPatchCandidate] = 0.2;
   best.back() = 0.3;
-  for (int seed = 1; seed <= 5; ++seed) {
+  for (int seed = 1; seed <= 20; ++seed) {
     CHECK(least_risky_blend(risk_with_minimum(best, 1e9, seed), true, 1, 1) == best);
     CHECK(least_risky_blend(risk_with_minimum(best, 1e-3, seed), true, 1, 1) == usual_shares(true));
     CHECK(least_risky_blend(risk_with_minimum(best, 1e9, seed), true, 1, 0) == usual_shares(true));
     const Shares without = least_risky_blend(risk_with_minimum(best, 1e9, seed), false, 1, 1);
     CHECK(without[kPatchCandidate] == 0);
     CHECK(std::ranges::min(without) >= 0);
-    CHECK(std::accumulate(without.begin(), without.end(), 0.0) == doctest::Approx(1).epsilon(0.02));
+    CHECK(std::accumulate(without.begin(), without.end(), 0.0) == doctest::Approx(1).epsilon(1e-12));
   }
 }
 
