@@ -14,12 +14,13 @@ bool Pass::fits(const Zyx& size) const {
 
 // The shares and variances gave the best mean PSNR on photographs with sigma 15 to 50, and on an MR volume
 // and a porous solid. Closer references, wider searches and a fourth pass each gain under 0.03 dB. Chroma has
-// little detail to lose, so it is filtered harder, and gains little from the last pass.
+// little detail to lose, so it is filtered harder, and gains little from the last pass. The plain
+// shares cost up to 0.02 dB; in a last pass or among cubes they cost more, and save less.
 
 std::span<const Pass> square_passes() {
   static constexpr Pass kPasses[] = {
-      {&Kernels::threshold_squares, 7, 0, {0, 8, 8}, 0.25F, 1, 1, 1.6F, 0},
-      {&Kernels::ridge_squares, 7, 3, {0, 16, 16}, 0.5F, 1, 1.3F, 1.4F, 0.03F},
+      {&Kernels::threshold_squares, 7, 0, {0, 8, 8}, 0.25F, 1, 1, 1.6F, 0, 0.2F},
+      {&Kernels::ridge_squares, 7, 3, {0, 16, 16}, 0.5F, 1, 1.3F, 1.4F, 0.03F, 0.2F},
       {&Kernels::ridge_small_squares, 6, 0, {0, 13, 16}, 0.05F, 0.6F, 0.37F, 0, 0.1F},
   };
   return kPasses;

@@ -19,6 +19,9 @@ struct Pass {
   float variance;         ///< That the rule assumes, over that of the noise in g.
   float chroma_variance;  ///< The same for chroma; 0 if the pass leaves that as it is.
   float tv_share;  ///< Of u in the result: its errors differ from the patches', so a little of it helps.
+  /// Where h varies over a patch by less than this share of the assumed variance, there is little to win. So
+  /// every other reference, as on a chessboard, is left out there.
+  float plain_share = 0;
 
   [[nodiscard]] const GroupRule& rule() const { return kernels().*kernel; }
   [[nodiscard]] Zyx patch() const { return {rule().depth, rule().side, rule().side}; }

@@ -24,7 +24,8 @@ int PatchFilter::reach() const {
 
 int PatchFilter::period() const {
   int period = 1;
-  for (const PassState& state : passes_) period = std::lcm(period, state.pass->spacing);
+  for (const PassState& state : passes_)
+    period = std::lcm(period, state.pass->spacing * (state.pass->plain_share > 0 ? 2 : 1));
   return period;
 }
 

@@ -121,22 +121,45 @@ void Tile::correlate(Samples& samples, const Zyx& patch, const std::vector<float
   }
 }
 
+bool Tile::is_plain(const Pass& pass, const Channel& channel, int reference) const {
+  const Zyx patch = pass.patch();
+  const float* first = channel.guide + reference;
+  float sum = 0;
+  float squares = 0;
+  Box{{}, patch}.for_each_row([&](const Zyx& row) {
+    const float* samples = first + (row[0] * layout_.plane_stride + row[1] * layout_.row_stride);
+#pragma omp simd reduction(+ : sum, squares)
+    for (int x = 0; x < patch[2]; ++x) {
+      sum += samples[x] - *first;
+      squares += (samples[x] - *first) * (samples[x] - *first);
+    }
+  });
+  const auto count = static_cast<float>(patch[0] * patch[1] * patch[2]);
+  return squares - sum * sum / count < pass.plain_share * count * channel.variance[reference];
+}
+
 void Tile::filter_groups(const PassInput& input, const References& references,
                          const std::vector<Channel>& channels) const {
   const Pass& pass = input.pass;
   const GroupRule& rule = pass.rule();
   const Zyx patch = pass.patch();
   const Samples luma = blend(input, 0, pass.matched_share);
+  std::vector<Channel> wanted;
   for (const int z : references[0]) {
     for (const int y : references[1]) {
       for (const int x : references[2]) {
         const Zyx at = {z, y, x};
         Search search{luma.data(), index(at), {}, {}};
+        int steps = 0;
         for (int axis = 0; axis < 3; ++axis) {
+          steps += (input.problem.origin[axis] + at[axis] + pass.phase) / pass.spacing;
           search.first[axis] = std::max(-pass.radius[axis], box_.begin[axis] - at[axis]);
           search.last[axis] = std::min(pass.last_offset(axis), box_.end[axis] - patch[axis] - at[axis]);
         }
-        rule.filter(layout_, search, channels.data(), static_cast<int>(channels.size()));
+        wanted = channels;
+        if (pass.plain_share > 0 && steps % 2 == 1)
+          std::erase_if(wanted, [&](const Channel& channel) { return is_plain(pass, channel, index(at)); });
+        if (!wanted.empty()) rule.filter(layout_, search, wanted.data(), static_cast<int>(wanted.size()));
       }
     }
   }

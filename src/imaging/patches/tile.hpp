@@ -46,6 +46,7 @@ class Tile {
   [[nodiscard]] Samples blend(const PassInput& input, int channel, float share) const;
   [[nodiscard]] Samples patch_variances(const PassInput& input, int channel) const;
   void correlate(Samples& samples, const Zyx& patch, const std::vector<float>& taps, int direction) const;
+  [[nodiscard]] bool is_plain(const Pass& pass, const Channel& channel, int reference) const;
   void filter_groups(const PassInput& input, const References& references,
                      const std::vector<Channel>& channels) const;
 

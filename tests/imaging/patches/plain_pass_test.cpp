@@ -125,12 +125,17 @@ cv::Mat plain_pass(const patches::Pass& pass, const cv::Mat& g, const cv::Mat& u
   cv::Mat weights(3 / variance + 0 * u);
   cv::Mat sums = weights.mul(u);
   for_each_position({{}, size}, [&](const Zyx& reference) {
+    int steps = 0;
     for (int axis = 0; axis < 3; ++axis) {
       const int last = size[axis] - patch[axis];
       const int at = reference[axis];
+      steps += (at + pass.phase) / pass.spacing;
       if (at > last || (at > 0 && at < last && (at + pass.phase) % std::min(pass.spacing, patch[axis]) != 0))
         return;
     }
+    cv::Scalar mean, deviation;
+    cv::meanStdDev(patches_at(u, {reference}, patch), mean, deviation);
+    if (steps % 2 == 1 && deviation[0] * deviation[0] < pass.plain_share * variance) return;
     const std::vector<Zyx> group = plain_group(pass, matched, reference);
     Dense values = patches_at(filtered, group, patch);
     const Dense of_member = (group.size() == patches::kRidgeMembers ? plain_ridge : plain_threshold)(
