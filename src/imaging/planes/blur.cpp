@@ -22,16 +22,20 @@ std::vector<float> gaussian_taps(double width, double total = 1) {
 /// `line(k)` is the line at the offset k.
 template <class Line>
 void sum_symmetric_taps(const std::vector<float>& taps, Line line, int length, float* sums) {
-  const float* centre = line(0);
-  const float middle = taps[0];
+  // Two pairs of lines at a time, because loading and storing the sums takes most of the time. An odd pair
+  // goes with the centre.
+  const int last = static_cast<int>(taps.size()) - 1;
+  const int odd = last % 2;
+  const float *centre = line(0), *left = line(-odd), *right = line(odd);
+  const float middle = taps[0], odd_tap = odd > 0 ? taps[1] : 0;
 #pragma omp simd
-  for (int x = 0; x < length; ++x) sums[x] = middle * centre[x];
-  for (int k = 1; k < std::ssize(taps); ++k) {
-    const float* before = line(-k);
-    const float* after = line(k);
-    const float tap = taps[k];
+  for (int x = 0; x < length; ++x) sums[x] = middle * centre[x] + odd_tap * (left[x] + right[x]);
+  for (int k = odd + 1; k < last; k += 2) {
+    const float *before = line(-k), *after = line(k), *far_before = line(-k - 1), *far_after = line(k + 1);
+    const float tap = taps[k], far_tap = taps[k + 1];
 #pragma omp simd
-    for (int x = 0; x < length; ++x) sums[x] += tap * (before[x] + after[x]);
+    for (int x = 0; x < length; ++x)
+      sums[x] += tap * (before[x] + after[x]) + far_tap * (far_before[x] + far_after[x]);
   }
 }
 
@@ -50,8 +54,10 @@ void blur_plane(const cv::Mat& plane, const std::vector<float>& down, const std:
       for (int y = begin; y < end; ++y) {
         const auto row = [&](int k) { return plane.ptr<float>(mirrored_index(top + y + k, plane.rows)); };
         sum_symmetric_taps(down, row, plane.cols, line);
-        for (int k = 1; k <= reach; ++k) {
-          for (const int x : {-k, plane.cols - 1 + k}) line[x] = line[mirrored_index(x, plane.cols)];
+        // A line that is shorter than the reach is mirrored again, from what was just written.
+        for (int k = 0; k < reach; ++k) {
+          line[-1 - k] = line[k];
+          line[plane.cols + k] = line[plane.cols - 1 - k];
         }
         const auto shifted = [&](int k) { return line + k; };
         sum_symmetric_taps(across, shifted, plane.cols, sample_at(result, {0, y, 0}));

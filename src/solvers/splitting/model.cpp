@@ -14,16 +14,17 @@ struct WeightSums {
 
   void add(const float* weights, std::size_t size) {
     constexpr std::size_t kPiece = 4096;  // short enough for sums in single precision
-    runtime::vectorised([&] {
+    runtime::vectorised([this, weights, size] {
       for (std::size_t first = 0; first < size; first += kPiece) {
         const std::size_t end = std::min(first + kPiece, size);
         float most = heaviest, sum = 0, counted = 0;
 #pragma omp simd reduction(max : most) reduction(+ : sum, counted)
         for (std::size_t k = first; k < end; ++k) {
-          const float counts = weights[k] > 2 * kCuttingWeight ? 1 : 0;  // with room for rounding
-          most = weights[k] > most ? weights[k] : most;
-          sum += counts * weights[k];
-          counted += counts;
+          const float weight = weights[k];
+          const bool counts = weight > 2 * kCuttingWeight;  // with room for rounding
+          most = weight > most ? weight : most;
+          sum += counts ? weight : 0;
+          counted += counts ? 1.0F : 0;
         }
         heaviest = most;
         total += sum;
