@@ -79,6 +79,8 @@ class Chunk {
     return gap;
   }
 
+  [[nodiscard]] bool unused() const { return used_.empty(); }
+
   bool give_back(void* block) {
     return std::erase_if(used_, [&](const auto& range) { return range.first == block; }) > 0;
   }
@@ -100,6 +102,8 @@ class Arena {
     for (auto chunk = chunks_.begin(); block == nullptr && chunk != chunks_.end(); ++chunk)
       block = chunk->take(bytes);
     if (block == nullptr) {
+      // They were too small. As arrays grow, they would pile up.
+      chunks_.remove_if([](const Chunk& chunk) { return chunk.unused(); });
       const std::size_t size = std::max(bytes, std::clamp(kChunkGrowth * reserved_, kLeastChunk, kMostChunk));
       block = chunks_.emplace_back(size).take(bytes);
       reserved_ += size;

@@ -11,8 +11,6 @@
 namespace tvdenoise::imaging {
 namespace {
 
-/// A spot of any width from 0.7 to 3 stands out of one of these nearly as far as out of the best.
-constexpr std::array kTestWidths{1.0, 2.0};
 /// A find is given back in full up to the first distance, and not at all beyond the second; both in widths. A
 /// spot has nine tenths of its light within the first.
 constexpr double kFullRadius = 2;
@@ -106,12 +104,14 @@ std::vector<Find> find_peaks(const cv::Mat& residue, float threshold, Evidence e
   return finds;
 }
 
-void raise_mask(const std::vector<Find>& finds, double width, const Grid& grid, const cv::Mat& mask) {
+/// The mask starts at the slice `first`.
+void raise_mask(const std::vector<Find>& finds, double width, const Grid& grid, int first,
+                const cv::Mat& mask) {
   const Zyx size = size_of(mask);
   Zyx reach{}, side{};
   for (int axis = 0; axis < 3; ++axis) {
     if (axis >= grid.first_axis())
-      reach[axis] = std::min(size[axis], static_cast<int>(kOuterRadius * width / grid.spacing[axis]));
+      reach[axis] = std::min(grid.size[axis], static_cast<int>(kOuterRadius * width / grid.spacing[axis]));
     side[axis] = 2 * reach[axis] + 1;
   }
   const cv::Mat bump = make_field(side, 3);
@@ -123,7 +123,8 @@ void raise_mask(const std::vector<Find>& finds, double width, const Grid& grid, 
           static_cast<float>(std::clamp((kOuterRadius - distance) / (kOuterRadius - kFullRadius), 0.0, 1.0));
     }
   });
-  for (const auto& [centre, share] : finds) {
+  for (auto [centre, share] : finds) {
+    centre[grid.first_axis()] -= first;
     Box box;
     for (int axis = 0; axis < 3; ++axis) {
       box.begin[axis] = std::max(0, centre[axis] - reach[axis]);
@@ -140,7 +141,8 @@ void raise_mask(const std::vector<Find>& finds, double width, const Grid& grid, 
 
 }  // namespace
 
-Planes standardised_residues(const cv::Mat& removed, const cv::Mat& relative, const Parameters& parameters) {
+cv::Mat standardised_residue(const cv::Mat& removed, const cv::Mat& relative, const Parameters& parameters,
+                             double width) {
   // In local sigmas: with one threshold for a picture of photon counts, its bright parts would be full of
   // finds.
   const cv::Mat even = relative.empty() ? removed : make_like(removed);
@@ -153,20 +155,15 @@ Planes standardised_residues(const cv::Mat& removed, const cv::Mat& relative, co
       for (int x = 0; x < columns; ++x) out[x] = value[x] / (level[x] + kLeastRelativeNoise);
     });
   }
-  Planes residues;
-  for (const double width : kTestWidths)
-    residues.push_back(blurred(even, width, parameters.grid.spacing, cv::Range::all(),
-                               1 / blurred_deviation(parameters, width)));
-  return residues;
+  return blurred(even, width, parameters.grid.spacing, cv::Range::all(),
+                 1 / blurred_deviation(parameters, width));
 }
 
 Planes give_back(const Planes& data, const Planes& result, const cv::Mat& relative,
                  const Parameters& parameters, cv::Range slices) {
   const cv::Mat removed = difference(data.front(), result.front());
   Planes masks;
-  const Planes residues = standardised_residues(removed, relative, parameters);
-  for (std::size_t k = 0; k < residues.size(); ++k) {
-    const double width = kTestWidths[k];
+  for (const double width : kTestWidths) {
     const auto threshold = static_cast<float>(parameters.give_back * std::max(1.0, parameters.strength));
     const auto deviation = static_cast<float>(blurred_deviation(parameters, width));
     const auto evidence = [&, distance = static_cast<int>(kOuterRadius * width)](const Zyx& at,
@@ -183,12 +180,13 @@ Planes give_back(const Planes& data, const Planes& result, const cv::Mat& relati
           prominence(result.front(), at, std::copysign(1.0F, height), distance) / (2 * deviation * level);
       return std::abs(height) * own / level + std::clamp(kept, 0.0F, threshold / 2);
     };
-    raise_mask(find_peaks(residues[k], threshold, evidence), width, parameters.grid,
-               masks.emplace_back(zeros_like(removed)));
+    const std::vector<Find> finds =
+        find_peaks(standardised_residue(removed, relative, parameters, width), threshold, evidence);
+    raise_mask(finds, width, parameters.grid, slices.start,
+               masks.emplace_back(zeros_like(slices_of(removed, slices.start, slices.end))));
   }
   // A narrow find comes back under the narrow blur, and the rest of a wide one under the wide blur. Chroma
   // takes the wide one for both.
-  const Planes own_masks = slices_of(masks, slices.start, slices.end);
   Planes given;
   for (std::size_t c = 0; c < data.size(); ++c) {
     const auto under = [&, lost = c == 0 ? removed : difference(data[c], result[c])](double width) {
@@ -198,8 +196,8 @@ Planes give_back(const Planes& data, const Planes& result, const cv::Mat& relati
     const cv::Mat& sum = given.emplace_back(under(kTestWidths[1]));
     const cv::Mat fine = c == 0 ? under(kTestWidths[0]) : sum;
     for_each_row(sum, [&, columns = size_of(sum)[2]](const Zyx& at) {
-      const float* narrow = sample_at(own_masks[0], at);
-      const float* wide = sample_at(own_masks[1], at);
+      const float* narrow = sample_at(masks[0], at);
+      const float* wide = sample_at(masks[1], at);
       const float* detail = sample_at(fine, at);
       const float* before = sample_at(own, at);
       float* out = sample_at(sum, at);

@@ -10,7 +10,7 @@ namespace tvdenoise::imaging {
 struct BlendEvidence {
   /// Stein's estimate without the noise's variance, summed over the samples and the channels.
   double total_risk = 0;
-  /// The median size of standardised_residues(), over that of Gaussian noise.
+  /// The median size of standardised_residue(), over that of Gaussian noise.
   double residue_spread = 0;
   /// The squared differences between neighbours in the solution's chroma, over those in its luma.
   double chroma_detail = 0;

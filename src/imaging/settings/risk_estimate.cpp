@@ -18,7 +18,7 @@ namespace {
 /// own.
 constexpr double kNudge = 0.2;
 /// Also in units of sigma. The two halves of a solve err alike, so this can be loose.
-constexpr double kRiskTolerance = 0.025;
+constexpr double kRiskTolerance = 0.05;
 /// Of the data's range, for an image that is all but clean; see SweepRule.
 constexpr double kRiskFallback = 1.0 / 255;
 constexpr int kMostRiskSweeps = 200;
@@ -218,19 +218,20 @@ cv::Mat RiskEstimate::blend(const Shares& shares, int channel) const {
 }
 
 double RiskEstimate::residue_spread(const cv::Mat& removed) const {
-  constexpr double kGaussianMedian = 0.6745;
   constexpr int kStep = 3;  // neighbours under a blur say the same
   double spread = 0;
-  for (const cv::Mat& residue : standardised_residues(removed, half(noise_, false), parameters_)) {
+  for (const double width : kTestWidths) {
+    const cv::Mat residue = standardised_residue(removed, half(noise_, false), parameters_, width);
     const cv::Mat twin = half(data_[0], true);
-    std::vector<double> sizes;
+    std::vector<float> sizes;
     Box{{}, size_of(residue)}.for_each_row([&](Zyx at) {
       for (; at[1] % kStep == 0 && at[2] < parameters_.grid.size[2]; at[2] += kStep) {
         const bool noisy = *sample_at(twin, at) != *sample_at(data_[0], at);
         if (noisy && *sample_at(counts_, at) > 0) sizes.push_back(std::abs(*sample_at(residue, at)));
       }
     });
-    if (!sizes.empty()) spread = std::max(spread, quantile(sizes, 0.5) / kGaussianMedian);
+    if (!sizes.empty())
+      spread = std::max(spread, 1.0 * quantile(std::move(sizes), 0.5) / kMedianOfAbsoluteNormal);
   }
   return spread;
 }

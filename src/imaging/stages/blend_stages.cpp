@@ -37,8 +37,8 @@ void add_give_back(Flow& flow) {
                             flow.parameters, strip.own()));
   };
   const int reach = give_back_reach(flow.parameters.grid);
-  // What was removed, twice; its residues; their masks; one more blur.
-  constexpr double kScratch = 7 * sizeof(float);
+  // What was removed, and the two masks; then it in local sigmas and under a blur, or its blurs.
+  constexpr double kScratch = 5 * sizeof(float);
   flow.pipeline.add({{reach, reach, 1, 0.3, flow.bytes_of_planes(), kScratch, kScratch}, run});
   flow.result = &mended;
 }

@@ -26,9 +26,11 @@ constexpr double kUncachedSamples = 6e6;
 constexpr int kUncachedRowsPerHalo = 10;
 constexpr double kDefaultWorkingBytes = 768 * kMebibyte;
 
-/// For a volume, whose strips are out of the cache however thin. More would save little on halos, and cost
-/// time to touch.
-constexpr double kDefaultVolumeBytes = 600 * kMebibyte;
+/// A volume's strips are out of the cache however thin, so they fill that memory. Large planes get more, so
+/// that halos do not take most of the solve's time: strips of two halos, and this many times its least
+/// scratch, which is for blocks of about five.
+constexpr int kLeastPlanesPerHalo = 2;
+constexpr double kFairOverLeastScratch = 4;
 
 double fastest_rows(double row_samples, double halo) {
   const double lowest = std::max<double>(kLeastRowsPerHalo * halo, kBlockSide);
@@ -70,44 +72,51 @@ StripPlan plan_strips(const Grid& grid, int channels, const std::vector<std::vec
                       std::optional<MemoryBudget> budget) {
   const StageNeeds all = combined_needs(pipelines);
   const bool volume = grid.axes == 3;
-  const double usual = volume ? kDefaultVolumeBytes : kDefaultWorkingBytes;
   const double working =
       (budget ? static_cast<double>(budget->total) - static_cast<double>(budget->images) - kFixedBytes
-              : usual) -
+              : kDefaultWorkingBytes) -
       all.fixed_bytes;
   const double slice = volume ? grid.plane().area() : grid.size[2] + 2.0 * kBlockSide;
   const int halo = std::ranges::max(pipelines.front(), {}, &StageNeeds::below).below;
   const auto whole_granules = [&](double slices) {
     return static_cast<int>(std::ceil(slices / all.granule)) * all.granule;
   };
-  const auto fitting_in = [&](double bytes) {
-    return (bytes / slice - all.above * all.bytes_per_sample) /
-           (all.bytes_per_sample + all.most_scratch_per_sample);
+  const auto fitting_in = [&](double bytes, double scratch) {
+    return (bytes / slice - all.above * all.bytes_per_sample) / (all.bytes_per_sample + scratch);
   };
 
-  // Strips are sized for the most scratch that a stage can use. Where even the lowest strip has no room for
-  // that, it may still have room for what this picture needs.
+  // An image's strips are sized for the most scratch that a stage can use. Where even the lowest strip has no
+  // room for that, it may still have room for what this picture needs.
   const int least = whole_granules(std::max(1.0, halo / 2.0));
-  // Large planes get more than the usual, so that their halos do not take most of the time.
-  const double fastest = volume ? std::max(2.0 * all.below, fitting_in(usual) - 2 * all.below)
+  const StageNeeds solve = std::ranges::max(pipelines.front(), {}, &StageNeeds::most_scratch_per_sample);
+  const double fair =
+      std::min(kFairOverLeastScratch * solve.least_scratch_per_sample, solve.most_scratch_per_sample);
+  const double fastest = volume ? std::max<double>(std::max(kLeastPlanesPerHalo * solve.below, halo),
+                                                   fitting_in(kDefaultWorkingBytes, fair) - all.below)
                                 : fastest_rows(channels * slice, halo);
-  const double fitting = volume && !budget ? HUGE_VAL : fitting_in(working);
+  const double fitting = volume && !budget ? HUGE_VAL : fitting_in(working, all.most_scratch_per_sample);
   StripPlan plan{grid.slices()};
-  if (grid.slices() > std::min(fitting, fastest + 2 * all.below)) {
+  if (grid.slices() > std::min(fitting, fastest + (volume ? 1 : 2) * all.below)) {
     const int most = std::max(
         least, static_cast<int>(std::clamp(fitting - all.below, 0.0, fastest)) / all.granule * all.granule);
     plan.slices = whole_granules(grid.slices() / std::ceil(static_cast<double>(grid.slices()) / most));
   }
-  if (!budget) return plan;
 
   const auto samples = [&](double own) {
     return slice * (std::min<double>(grid.slices(), own + all.below) + all.above);
   };
-  const auto total = static_cast<double>(budget->total);
-  const double needed = samples(least) * (all.bytes_per_sample + all.least_scratch_per_sample);
-  if (working < needed) throw too_small_a_budget(total, total - working + needed);
-  plan.scratch_bytes =
-      static_cast<std::size_t>(std::max(0.0, working - samples(plan.slices) * all.bytes_per_sample));
+  double scratch = working - samples(plan.slices) * all.bytes_per_sample;
+  if (budget) {
+    const auto total = static_cast<double>(budget->total);
+    const double needed = samples(least) * (all.bytes_per_sample + all.least_scratch_per_sample);
+    if (working < needed) throw too_small_a_budget(total, total - working + needed);
+  } else if (volume) {
+    const double planes = std::min(grid.slices(), plan.slices + solve.below);
+    scratch = std::max(scratch, slice * planes * fair);
+  } else {
+    return plan;
+  }
+  plan.scratch_bytes = static_cast<std::size_t>(std::max(0.0, scratch));
   return plan;
 }
 

@@ -26,5 +26,16 @@ TEST_CASE("a budget holds however tall strips would like to be") {
     CHECK((rows_for(width, MemoryBudget{budget, 0}) + kHalo) * kBytesPerPixel * width <= budget);
 }
 
+TEST_CASE("the margins of light stages do not multiply what a volume's solve may take") {
+  const StageNeeds solve{.below = 14, .least_scratch_per_sample = 2, .most_scratch_per_sample = 30};
+  const StageNeeds light{.above = 14, .below = 14, .bytes_per_sample = 4};
+  const Grid grid{{400, 2048, 2048}, 3};
+  const StripPlan alone = plan_strips(grid, 1, {{solve}}, {});
+  const StripPlan with_others = plan_strips(grid, 1, {{light, solve, light, light}}, {});
+  CHECK(with_others.slices <= alone.slices);
+  CHECK(with_others.scratch_bytes <= alone.scratch_bytes);
+  CHECK(alone.scratch_bytes < std::size_t{2} << 30);
+}
+
 }  // namespace
 }  // namespace tvdenoise::imaging
