@@ -256,6 +256,13 @@ def test_a_stack_keeps_its_axes_and_voxels_from_format_to_format():
     assert_close(pydicom.dcmread("a.dcm").pixel_array, samples[:, 0])
 
 
+@pytest.mark.parametrize("name, asked", [("b.nii.gz", "nii"), ("b.nii", "nii.gz")])
+def test_the_name_says_whether_an_output_is_packed(name, asked):
+    nibabel.Nifti1Image(noisy("f4", 32, 32, 4), np.eye(4)).to_filename("a.nii")
+    run("a.nii", name, "--format", asked)
+    assert nibabel.load(name).get_fdata().shape == (32, 32, 4)
+
+
 def test_a_damaged_gzip_file_is_refused():
     packed = bytearray(gzip.compress(nibabel.Nifti1Image(noisy("f4", 32, 32, 4), np.eye(4)).to_bytes()))
     packed[-100] ^= 1

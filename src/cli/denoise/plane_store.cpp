@@ -134,7 +134,10 @@ io::ImageReader& PlaneStore::reader_of(std::size_t file) {
 void PlaneStore::open_writer(std::size_t file) {
   const std::filesystem::path& output = job_[file].output;
   const io::ImageReader& reader = reader_of(file);
-  const io::Format named = command_.format ? command_.format : io::format_of_extension(output);
+  io::Format named = io::format_of_extension(output);
+  // The name alone says whether a file is packed.
+  if (command_.format && (!named || named->holds(io::kGzipped) == command_.format->holds(io::kGzipped)))
+    named = command_.format;
   const io::Format format = named ? named : reader.format();
   writer_ =
       std::make_unique<io::ImageWriter>(output, format, reader,
