@@ -63,7 +63,7 @@ TEST_CASE("a colour burst is merged on its first frame, without the passer-by an
   cv::RNG random(3);
   for (int t = 0; t < 6; ++t) {
     const double shake = t > 0 ? 1 : 0;
-    const cv::Point2d shift(shake * random.uniform(-4.0, 4.0), shake * random.uniform(-4.0, 4.0));
+    const cv::Point2d shift{shake * random.uniform(-4.0, 4.0), shake * random.uniform(-4.0, 4.0)};
     const double angle = shake * random.uniform(-1.5, 1.5);
     const cv::Mat grey = camera_view(shift, angle), tint = camera_view(shift, angle, 2);
     cv::merge(Frames{grey, 0.8 * grey + 0.2 * tint, 0.7 * grey}, clean[t]);
@@ -73,7 +73,11 @@ TEST_CASE("a colour burst is merged on its first frame, without the passer-by an
   const Frames noisy = with_noise(clean, kFrameSigma);
   const Joined merged = merge(noisy);
   const cv::Mat wanted = 1.1 * clean[0];
-  CHECK(rms_distance(merged.frames[0], wanted) / 1.1 < 0.9 * rms_distance(denoise(noisy[0]).image, clean[0]));
+  const cv::Mat alone = denoise(noisy[0]).image;
+  CHECK(rms_distance(merged.frames[0], wanted) / 1.1 < rms_distance(alone, clean[0]));
+  const cv::Rect in_all_frames(38, 8, 18, 40);
+  CHECK(rms_distance(merged.frames[0](in_all_frames), wanted(in_all_frames)) / 1.1 <
+        0.85 * rms_distance(alone(in_all_frames), clean[0](in_all_frames)));
   CHECK(cv::norm(cv::mean(merged.frames[0](passer_by) - wanted(passer_by))) < 0.03);
   CHECK(merged.outcome.summary.warnings.empty());
 }
