@@ -48,6 +48,17 @@ TEST_CASE("a noisy image that comes back unchanged is warned of, and a clean one
   CHECK(denoise(fallen_leaves(kWarnedSize, 300)).summary.warnings.empty());
 }
 
+TEST_CASE("noise that cannot be told from the scene is warned of, unless sigma is given") {
+  cv::Mat scene;  // soft texture under white noise, or blotchy noise on nothing
+  cv::GaussianBlur(white_noise(kWarnedSize, 1), scene, {}, 1.6);
+  scene += white_noise(kWarnedSize, 0.05, 2);
+  CHECK(warns_of(denoise(scene).summary, "sigma", "hard to tell"));
+  CHECK(denoise(noisy_scene(kWarnedSize)).summary.warnings.empty());
+  Options given;
+  given.sigma = 0.05;
+  CHECK(denoise(scene, given).summary.warnings.empty());
+}
+
 TEST_CASE("dithering is warned of, unless it is too fine to see or the strength was raised") {
   const cv::Mat scene = fallen_leaves(kWarnedSize, 30);
   for (const float steps : {1.0F, 7.0F})

@@ -31,7 +31,31 @@ struct FitCase {
   }
 };
 
-/// The inputs; the plane; the logarithm of the true power in each band, and of the variance.
+/// For the flatter, middle and busier third of the blocks: the power in each band, and then the noise's.
+std::vector<float> powers_by_thirds(const FitCase& given, std::size_t plane, const SpectrumEvidence& evidence,
+                                    const std::vector<float>& variances) {
+  Blocks blocks = given.sample.planes[plane];
+  std::erase_if(blocks, [&](const BlockStatistics& block) {
+    return !std::ranges::binary_search(evidence.cells, block.cell);
+  });
+  const auto unit = [&](const BlockStatistics& block) {
+    return std::exp(evidence.anchor) * (variances.empty() ? 1 : variances[block.cell]);
+  };
+  std::ranges::sort(blocks, {}, [&](const BlockStatistics& block) { return block.scatter() / unit(block); });
+  std::vector<float> powers(std::size_t{3} * 2 * kBands);
+  for (std::size_t k = 0; k < blocks.size(); ++k) {
+    float* sums = &powers[3 * k / blocks.size() * 2 * kBands];
+    const float divisor = unit(blocks[k]) * static_cast<float>(blocks.size()) / 3;
+    for (int band = 0; band < kBands; ++band) {
+      sums[band] += blocks[k].power[band] / divisor;
+      sums[kBands + band] += given.truth[plane][blocks[k].cell][band] / divisor;
+    }
+  }
+  return powers;
+}
+
+/// The inputs; the plane; the logarithm of the true power in each band, and of the variance;
+/// powers_by_thirds.
 Table spectrum_table(const FitCase& given, const std::vector<float>& variances) {
   Table table;
   const std::vector<SpectrumEvidence> planes = gather_evidence(given.sample, variances);
@@ -45,6 +69,7 @@ Table spectrum_table(const FitCase& given, const std::vector<float>& variances) 
     };
     for (const double power : powers) add(power);
     add(ring_mean(powers, -1, kRings));
+    std::ranges::copy(powers_by_thirds(given, c, planes[c], variances), std::back_inserter(row));
   }
   return table;
 }

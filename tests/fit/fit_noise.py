@@ -18,7 +18,13 @@ from scenes import in_colour, log_uniform, scene
 
 EVEN_SPECTRUM, SHARE, EXPLANATION, EXPLAINED_SPECTRUM, PHOTON_SPECTRUM, SPECKLE_SPECTRUM = range(6)
 NAMES = ("spectrum", "share", "explanation")
-BANDS, SPECTRUM_OUTPUTS = 15, 19
+BANDS, SPECTRUM_OUTPUTS = 15, 20
+BAND_SIZES = np.array([2, 5, 5, 4, 5, 15, 13, 15, 19, 18, 19, 31, 31, 31, 42], "f4")
+THIRDS = 3 * 2 * BANDS  # columns of evidence.cpp's powers_by_thirds
+HARMFUL_DECIBELS = 3
+# Where noise and scene cannot be told apart, this draws the bands to the side that does less harm. The
+# level of white noise is spared: it is seldom in doubt, and would only be biased.
+PRICE_OF_DECIBEL = 8
 DRAWS_PER_SCENE = 2
 SIDES = {(28, 64): 0.1, (64, 176): 0.76, (176, 288): 0.12, (288, 512): 0.02}  # and their shares
 # In the RMS error of a logarithmic variance: what each explanation must gain over the flat one.
@@ -69,7 +75,7 @@ def generate(library, seeds):
         stretch = log_uniform(rng, 0.5, 2) if rng.random() < 0.3 else 1
         family, clean = scene(
             rng, tuple(8 * max(round(side * factor / 8), 3) for factor in (stretch, 1 / stretch)))
-        clean = in_colour(rng, clean) if rng.random() < 0.2 else clean[..., None]
+        clean = in_colour(rng, clean) if rng.random() < 0.27 else clean[..., None]
         for _ in range(DRAWS_PER_SCENE):
             clean = np.ascontiguousarray(clean[::-1].swapaxes(0, 1), "f4")
             case, noise = degraded(rng, clean, family == "drawing")
@@ -90,13 +96,33 @@ def laplace_gradient(values, log_errors, truth):
         errors, 1) ** 0.25
 
 
+def wiener_error(assumed, targets):
+    """In decibels, of a Wiener filter for the assumed noise; and its slopes in the logarithm of that."""
+    powers, noise = np.moveaxis(targets[:, -THIRDS:].reshape(-1, 3, 2, BANDS), 2, 0)
+    signal = np.maximum(powers - noise, 0.01 * noise)
+    removed = np.minimum(assumed / (signal + noise + 1e-9), 1)
+    # A block's mean keeps all its noise.
+    error = ((removed ** 2 * signal + (1 - removed) ** 2 * noise) @ BAND_SIZES + noise[..., 0]).sum(1) + 1e-6
+    slopes = 2 * BAND_SIZES * ((removed < 1) * removed * (removed * signal - (1 - removed) * noise)).sum(1)
+    return 10 * np.log10(error), 10 / np.log(10) * slopes / error[:, None]
+
+
 def spectrum_gradient(outputs, targets):
     """The outputs that the library reads are followed by the error of each band."""
     bands, band_errors = laplace_gradient(outputs[:, :BANDS], outputs[:, SPECTRUM_OUTPUTS:],
                                           targets[:, :BANDS])
-    variance = laplace_gradient(outputs[:, BANDS], outputs[:, BANDS + 1], targets[:, BANDS])
-    odds = (1 + np.tanh(outputs[:, BANDS + 2:SPECTRUM_OUTPUTS] / 2)) / 2 - targets[:, BANDS + 1:]
-    return np.column_stack([bands, 5 * variance[0], 2 * variance[1], odds * (5, 2), 0.3 * band_errors])
+    variance, doubt = laplace_gradient(outputs[:, BANDS], outputs[:, BANDS + 1], targets[:, BANDS])
+    powers = np.exp(np.minimum(outputs[:, None, :BANDS + 1], 20))
+    shaped_error, shaped_slopes = wiener_error(powers[..., :BANDS], targets)
+    white_error = wiener_error(powers[..., BANDS:], targets)[0]
+    least_error = wiener_error(targets[:, -THIRDS:].reshape(-1, 3, 2, BANDS)[:, :, 1], targets)[0]
+    has_noise, read_as_white = targets[:, BANDS] > -6, outputs[:, BANDS + 2] > 0
+    harm = np.where(read_as_white, white_error, shaped_error) - least_error
+    harmful = has_noise * (1 + np.tanh(harm - HARMFUL_DECIBELS)) / 2
+    chances = (1 + np.tanh(outputs[:, BANDS + 2:SPECTRUM_OUTPUTS] / 2)) / 2
+    odds = chances - np.column_stack([targets[:, BANDS + 1:-THIRDS], harmful])
+    bands += PRICE_OF_DECIBEL * has_noise[:, None] * shaped_slopes
+    return np.column_stack([bands, 5 * variance, 2 * doubt, odds * (5, 2, 3), 0.3 * band_errors])
 
 
 def share_gradient(outputs, targets):
@@ -114,10 +140,10 @@ def explanation_gradient(scores, costs):
 def spectrum_rows(library, cases, kind):
     """Inputs, targets, the number of each row's case, and its plane."""
     table, owners = library.table(cases, kind)
-    planes, truth = table[:, -BANDS - 2].astype(int), table[:, -BANDS - 1:]
-    truth = np.maximum(truth, truth.max(1, keepdims=True) - 9)
+    inputs, planes, truth, thirds = np.split(table, np.array([-BANDS - 2, -BANDS - 1, 0]) - THIRDS, 1)
+    planes, truth = planes[:, 0].astype(int), np.maximum(truth, truth.max(1, keepdims=True) - 9)
     labels = [(cases[k]["white"][plane], cases[k]["compressed"]) for k, plane in zip(owners, planes)]
-    return table[:, :-BANDS - 2], np.column_stack([truth, labels]).astype("f4"), owners, planes
+    return inputs, np.column_stack([truth, labels, thirds]).astype("f4"), owners, planes
 
 
 def fit(library, cases):
@@ -152,7 +178,7 @@ def fit(library, cases):
         for some, kind in ((cases, EXPLAINED_SPECTRUM), (cases[::21], PHOTON_SPECTRUM), (cases[1::21],
                                                                                          SPECKLE_SPECTRUM))
     ]
-    spectrum.fit(*map(np.concatenate, zip(even, *explained)), spectrum_gradient, 36, 8e-3, 0.05)
+    spectrum.fit(*map(np.concatenate, zip(even, *explained)), spectrum_gradient, 45, 8e-3, 0.05)
     library.coefficients["spectrum"] = spectrum.coefficients(SPECTRUM_OUTPUTS)
     return spectrum
 
@@ -189,7 +215,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("library", type=Path, help="evidence.cpp, built as a module")
     parser.add_argument("folder", type=Path, help="where the coefficients go")
-    parser.add_argument("--scenes", type=int, default=45000)
+    parser.add_argument("--scenes", type=int, default=70000)
     arguments = parser.parse_args()
     cv2.setNumThreads(0)
     library = Library(arguments.library)

@@ -77,6 +77,16 @@ def grain(rng, kind, shape):
     return white(rng, shape)
 
 
+def coherent_speckle(rng, shape):
+    """The intensity of scattered waves under a beam that may be wider than long: ultrasound, OCT, radar."""
+    fy, fx = frequencies(shape[:2])
+    width, stretch = log_uniform(rng, 0.5, 2), log_uniform(rng, 0.55, 1.8)
+    squares = (width * stretch * fy) ** 2 + (width / stretch * fx) ** 2
+    beam = np.exp(-np.minimum(2 * np.pi ** 2 * squares, 30))
+    parts = 2 * rng.choice([1, 1, 1, 2, 4])
+    return np.dstack([sum(coloured(rng, beam) ** 2 for _ in range(parts)) for _ in range(shape[2])])
+
+
 def level_by_position(rng, shape, abrupt):
     y, x = np.meshgrid(*(np.linspace(-1, 1, side, dtype="f4") for side in shape), indexing="ij")
     kind, ratio = rng.choice([0, 0, 1, 2, 3, 4, 5] if abrupt else [0, 0, 0, 2]), log_uniform(
@@ -98,20 +108,20 @@ def level_by_position(rng, shape, abrupt):
 
 def exposed(rng, clean, drawn):
     """The picture as a detector records it."""
-    kind = pick(rng, white=52, soft=18, ramp=8, streaked=9, blotchy=7, pink=2, banded=4, sharpened=2)
-    law = pick(rng, even=46, rising=14, counts=17, speckle=8, magnitude=4, toned=4, none=60 if drawn else 3)
+    kind = pick(rng, white=52, soft=18, ramp=8, streaked=9, blotchy=10, pink=2, banded=4, sharpened=2)
+    law = pick(rng, even=46, rising=14, counts=17, speckle=14, magnitude=4, toned=4, none=60 if drawn else 3)
     contrast = float(clean.std()) + 1e-3
     sigma = contrast * (log_uniform(rng, 0.04, 3) if rng.random() < (0.4 if drawn else 0.87) else log_uniform(
         rng, 2e-4 if drawn else 1e-3, 8))
     if law == "none":
         return Case(clean.copy(), clean, [law])
     if law in ("counts", "speckle"):
-        kind = "white" if rng.random() < 0.8 else kind
+        kind = "white" if rng.random() < (0.8 if law == "counts" else 0.1) else kind
     if law not in ("even", "toned"):
         clean = clean ** np.float32(rng.choice([1, 1, 2.2])) + np.float32(log_uniform(rng, 0.003, 0.5))
     if law == "counts":
         photon = min(sigma ** 2 / clean.mean(), clean.mean() / 0.02)
-        if rng.random() < 0.15:
+        if rng.random() < 0.25:
             photon = clean.mean() / log_uniform(rng, 0.02, 3)
         noisy = rng.poisson(np.minimum(clean / photon, 1e12)).astype("f4")
         extra = rng.random()
@@ -133,10 +143,8 @@ def exposed(rng, clean, drawn):
         if kind == "white":
             factor = rng.standard_gamma(looks, clean.shape, dtype="f4")
         else:
-            factor = sum(
-                grain(np.random.default_rng(rng.integers(1 << 30)), "soft", clean.shape) ** 2
-                for _ in range(2))
-        factor = np.sqrt(factor) if rng.random() < 0.3 else factor
+            kind, factor = "coherent", coherent_speckle(rng, clean.shape)
+        factor = np.sqrt(factor) if rng.random() < (0.3 if kind == "white" else 0.65) else factor
         noise = clean * (factor / factor.mean() - 1)
     elif law == "magnitude":
         sigma = min(sigma, contrast)
@@ -154,7 +162,7 @@ def exposed(rng, clean, drawn):
                 np.float32(rng.uniform(0.3, 0.8)) * np.cos(rng.uniform(2, 5) * (clean - rng.random())))
         noise = np.float32(sigma / np.sqrt(np.mean(level ** 2))) * level * grain(rng, kind, clean.shape)
     words, is_white = [law, kind], kind == "white"
-    if law in ("even", "rising", "magnitude") and rng.random() < (0.2 if is_white else 0.11):
+    if law in ("even", "rising", "magnitude") and rng.random() < 0.2:
         words.append("uneven")
         noise = noise * level_by_position(rng, clean.shape[:2], is_white)
     if clean.shape[2] == 3:
@@ -281,7 +289,7 @@ def degraded(rng, clean, drawn):
         hit = rng.random(noise.shape) < log_uniform(rng, 2e-4, 0.01)
         case.noisy = case.noisy + hit * np.float32(
             np.ptp(case.noisy) * log_uniform(rng, 0.5, rng.choice([10, 3000])))
-    if rng.random() < 0.12:
+    if rng.random() < (0.25 if {"counts", "coherent"} & set(case.words) else 0.12):
         case.words.append("framed")
         case.noisy = framed(rng, case.noisy)
     return case, noise

@@ -100,8 +100,10 @@ def leaves(rng, shape, bare=False):
 
 
 def surface(rng, shape):
-    """What covers an object: shading, grit, grass, gravel."""
-    kind = rng.integers(6)
+    """What covers an object: shading, grit, grass, gravel, cloth."""
+    kind = rng.integers(7)
+    if kind == 6:
+        return threads(rng, shape, rng.integers(1, 3), 8)
     if kind == 0:
         return fractal(rng, shape, rng.uniform(1, 2))
     if kind == 1:  # pebbles in light and shade
@@ -213,18 +215,23 @@ def cobbles(rng, shape):
     return shades - np.float32(rng.uniform(0, 1)) * joints - np.float32(rng.uniform(0, 0.3)) * distance
 
 
-def weave(rng, shape):
-    """Cloth, walls, fringes and lattices."""
+def threads(rng, shape, directions, longest_period):
     y, x = np.indices(shape, dtype="f4")
-    turn = rng.choice([0, rng.uniform(0, 3)])
-    wobble = np.float32(log_uniform(rng, 0.05, 4)) * swell(rng, shape, log_uniform(rng, 5, 30))
+    turn = rng.choice([0, rng.uniform(0, 3), rng.uniform(0, 3)])
+    wobble = np.float32(log_uniform(rng, 0.05, 8)) * swell(rng, shape, log_uniform(rng, 5, 30))
     image, hardness = np.zeros(shape, "f4"), log_uniform(rng, 0.3, 5)
-    for k in range(rng.integers(1, 4)):
-        angle, period = turn + k * np.pi / 2 + (k == 2), log_uniform(rng, 3, 40)
+    for k in range(directions):
+        angle, period = turn + k * np.pi / 2 + (k == 2), log_uniform(rng, 2.3, longest_period)
         wave = np.sin(
             (np.float32(np.cos(angle)) * x + np.float32(np.sin(angle)) * y + wobble) * (6.28 / period))
         image += np.tanh(hardness * (wave + np.float32(rng.uniform(0, 0.9))))
-    return standard(image) + np.float32(log_uniform(rng, 0.01, 0.6)) * standard(surface(rng, shape))
+    return standard(image)
+
+
+def weave(rng, shape):
+    """Cloth, walls, fringes and lattices."""
+    pattern = threads(rng, shape, rng.integers(1, 4), 40)
+    return pattern + np.float32(log_uniform(rng, 0.01, 0.6)) * standard(surface(rng, shape))
 
 
 def writing(rng, shape):

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import PIL.Image
 import skimage.data
 import skimage.io
 import tifffile
@@ -179,23 +180,29 @@ def huge_image(program: Program) -> None:
                  for mesh, cost in zip(MESHES[::2], costs)])
 
 
-def whole_process(program: Program) -> None:
-    photograph = mosaic(with_noise(skimage.data.astronaut()), 512, 512)
-    program.load(photograph)
-    png, folder = program.scratch / "in.png", program.scratch / "small"
-    skimage.io.imsave(png, photograph)
-    folder.mkdir()
-    for number in range(1000):
-        skimage.io.imsave(folder / f"{number}.png", photograph[number % 384:][:128, 192:320])
+def whole_jobs(program: Program) -> None:
+    scratch, random = program.scratch, np.random.default_rng(0)
+    clean = mosaic(np.asarray(skimage.data.astronaut() / 255, np.float32), 3000, 4000)
+    photograph = random.normal(clean, 12).round().clip(0, 255).astype(np.uint8)
+    PIL.Image.fromarray(photograph).save(scratch / "photo.jpg", quality=95)
+    skimage.io.imsave(scratch / "small.png", photograph[:512, :512])
+    (scratch / "frames").mkdir()
+    for number in range(100):
+        counts = random.poisson(np.roll(skimage.data.camera(), number) / 5).astype(np.uint16)
+        tifffile.imwrite(scratch / f"frames/{number}.tif", counts)
+    regions = skimage.data.binary_blobs(512, 0.08, 2, 0.3, 0).repeat(6, 0).repeat(6, 1)
+    program.load(random.normal(0.3 + 0.4 * regions, 0.3).astype(np.float32))
+    jobs = [("A colour JPEG of 12 megapixels", "photo.jpg", (*MESHES, "--texture")),
+            ("9 megapixels of plain regions, in floats", program.source.name, MESHES),
+            ("A folder of 100 frames of 512×512 counts", "frames", MESHES[:1]),
+            ("A colour PNG of 512×512", "small.png", MESHES[:1])]
     rows = []
-    for name, source, result in (("512×512 colour, uncompressed TIFF", program.source, program.result),
-                                 ("512×512 colour, PNG", png, program.scratch / "out.png"),
-                                 ("1000 colour PNGs of 128×128", folder, program.scratch / "small-out")):
-        runs = [program.run(source, result, "--alpha", ALPHA, "--overwrite") for _ in range(3)]
-        cost = min(runs, key=lambda run: run.process_seconds)
-        rows.append([name, f"{cost.process_seconds:.3f}", f"{cost.denoise_seconds:.3f}",
-                     f"{cost.mebibytes:.0f}"])
-    print_table("The whole process", ["Input", "Seconds", "Denoising, summed over files", "Peak MiB"], rows)
+    for title, name, flags in jobs:
+        for flag in flags:
+            runs = [program.run(scratch / name, scratch / f"out-{name}", flag, "--overwrite") for _ in range(3)]
+            cost = min(runs, key=lambda run: run.process_seconds)
+            rows.append([title, f"`{flag}`", f"{cost.process_seconds:.2f}", f"{cost.mebibytes:.0f}"])
+    print_table("Whole jobs", ["Input", "Flag", "Seconds", "Peak MiB"], rows)
 
 
 def kernel(program: Program) -> None:
@@ -206,7 +213,7 @@ def kernel(program: Program) -> None:
 
 def main() -> None:
     parts = {"peer": against_scikit_image, "kernel": kernel, "alpha": over_alpha, "triangles": triangles,
-             "large": large_images, "process": whole_process, "huge": huge_image}
+             "large": large_images, "jobs": whole_jobs, "huge": huge_image}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, default=Path(__file__).resolve().parents[2] / "build")
     parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))

@@ -19,6 +19,8 @@ struct NoiseLevels {
   /// The expected error of the logarithm of luma's deviation. It is near 0.02 where flat areas show the
   /// noise, and over kGreatDoubt where the noise cannot be told from the scene.
   double doubt = 0;
+  /// The chance that the reading is so far off, in the bands that matter here, that it costs 3 dB.
+  double hazard = 0;
   /// Each chroma plane's level over `chroma`.
   std::array<double, 2> chroma_factors = {1, 1};
 

@@ -17,7 +17,12 @@ struct PlaneReading {
   std::array<double, kBands> powers{};
   double doubt = 0;
   double compressed = 0;
+  double hazard = 0;
 };
+
+double chance(double log_odds) {
+  return 1 / (1 + std::exp(-log_odds));
+}
 
 PlaneReading read_plane(const SpectrumEvidence& evidence, const Perceptron& regression) {
   PlaneReading reading;
@@ -36,7 +41,8 @@ PlaneReading read_plane(const SpectrumEvidence& evidence, const Perceptron& regr
     reading.powers.fill(std::min(reading.powers[0], kMargin * std::exp(1.0 * *evidence.ceiling)));
   }
   reading.doubt = std::exp(std::min(outputs[kLogDoubt], 2.0F)) / 2;
-  reading.compressed = white ? 0 : std::round(10 / (1 + std::exp(-1.0 * outputs[kOddsOfCompressed]))) / 10;
+  reading.compressed = white ? 0 : std::round(10 * chance(outputs[kOddsOfCompressed])) / 10;
+  reading.hazard = chance(outputs[kOddsOfHarm]);
   return reading;
 }
 
@@ -69,6 +75,7 @@ PlaneReading read_white_blocks(const Blocks& blocks, const std::vector<float>& v
   if (white < kFewestBlocks || 2 * white < blocks.size()) return reading;
   reading.powers.fill(sum / static_cast<double>(white));
   reading.doubt = kDoubtOfSecondOpinion;
+  reading.hazard = 1;
   return reading;
 }
 
@@ -89,7 +96,11 @@ NoiseLevels estimate_noise(const BlockSample& sample, const std::vector<float>& 
   const std::vector<SpectrumEvidence> evidence = gather_evidence(sample, variances);
   PlaneReading luma = read_plane(evidence[0], regressions.spectrum);
   if (luma.powers == PlaneReading().powers) luma = read_white_blocks(sample.luma(), variances);
-  NoiseLevels noise{.compressed = luma.compressed, .doubt = luma.doubt};
+  // If neither the flat blocks nor the reading reach a grey level of the data's range, no error can be seen.
+  constexpr double kVisiblePower = 1.0 / (255 * 255);
+  if (std::max(std::exp(1.0 * evidence[0].anchor), ring_mean(luma.powers, -1, kRings)) < kVisiblePower)
+    luma.hazard = 0;
+  NoiseLevels noise{.compressed = luma.compressed, .doubt = luma.doubt, .hazard = luma.hazard};
   std::tie(noise.luma, noise.luma_shape) = level_and_shape(luma.powers, false);
   if (evidence.size() == 1 || noise.luma == 0) return noise;
 

@@ -26,7 +26,14 @@ struct SpectrumEvidence {
 std::vector<SpectrumEvidence> gather_evidence(const BlockSample& sample, const std::vector<float>& variances);
 
 /// After the logarithm of the power in each band come these.
-enum SpectrumOutput { kLogVariance = kBands, kLogDoubt, kOddsOfWhite, kOddsOfCompressed, kSpectrumOutputs };
+enum SpectrumOutput {
+  kLogVariance = kBands,
+  kLogDoubt,
+  kOddsOfWhite,
+  kOddsOfCompressed,
+  kOddsOfHarm,
+  kSpectrumOutputs
+};
 
 /// Noise this far below the anchor, in the logarithm of its variance, is taught and read as none.
 constexpr float kLogVarianceOfNone = -8;

@@ -143,14 +143,17 @@ void agree_with_sections(const NoiseBoxes& boxes, int channels, MeasuredNoise& n
   });
   double weights = 0;
   double log_deviation = 0;
+  double hazard = 0;
   for (const NoiseLevels& reading : readings) {
     if (reading.luma == 0) continue;
     const double weight = std::pow(reading.doubt + FLT_EPSILON, -2);
     weights += weight;
+    hazard += weight * reading.hazard;
     log_deviation += weight * std::log(reading.deviation(0));
   }
   set_variance(std::exp(2 * log_deviation / weights), noise.levels);
   noise.levels.doubt = 1 / std::sqrt(weights);
+  noise.levels.hazard = hazard / weights;
 }
 
 }  // namespace tvdenoise::imaging

@@ -19,8 +19,8 @@ constexpr double kLeastRemovedShare = 0.25;
 constexpr double kHarmfulRounding = 0.07;
 /// Where the noise was read well, it is about 1.
 constexpr double kMostResidueSpread = 1.6;
-/// A level that is off by a fifth costs about a decibel.
-constexpr double kWarnedDoubt = 0.2;
+/// On hard scenes, about one good result in twenty is above it, and two in five that lose over 4 dB.
+constexpr double kWarnedHazard = 0.045;
 
 }  // namespace
 
@@ -52,14 +52,14 @@ std::vector<Warning> warnings_about(const ResolvedSettings& resolved, const Opti
   }
   if (suspicions.below_black)
     warnings.push_back({"no sample lies above the black level, so the noise was measured instead", "noise"});
-  if (resolved.evidence && change.removed > kVisibleChange) {
-    if (resolved.parameters.noise.doubt > kWarnedDoubt) {
-      warnings.push_back(
-          {"the noise cannot be told from the scene, so fine detail may have gone with it", "sigma"});
-    } else if (resolved.evidence->residue_spread > kMostResidueSpread) {
-      warnings.push_back(
-          {"much of what was removed does not look like the noise that was measured", "sigma"});
-    }
+  if (resolved.evidence && !suspicions.dithered && resolved.parameters.noise.hazard > kWarnedHazard) {
+    warnings.push_back(
+        {"the noise is hard to tell from the scene, so some may be left, or fine detail may have gone with "
+         "it",
+         "sigma"});
+  } else if (resolved.evidence && change.removed > kVisibleChange &&
+             resolved.evidence->residue_spread > kMostResidueSpread) {
+    warnings.push_back({"much of what was removed does not look like the noise that was measured", "sigma"});
   }
   // Counts start at 0 or at a black level near the lowest sample.
   const double signal = suspicions.brightness + std::min(0.0, scale.low / scale.span);
