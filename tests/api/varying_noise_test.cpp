@@ -126,15 +126,19 @@ TEST_CASE("even white noise gets the flat model, however busy the scene") {
 }
 
 TEST_CASE("a named kind of noise does as well as a measured one") {
+  // Under such heavy noise the blend of one draw can be a decibel off, either way.
+  double lead = 0;
   for (const auto& [given, kind] :
-       {std::pair(photon_case(3), NoiseKind::poisson), std::pair(speckle_case(1), NoiseKind::speckle)}) {
+       {std::pair(photon_case(3), NoiseKind::poisson), std::pair(photon_case(3, 2), NoiseKind::poisson),
+        std::pair(photon_case(3, 3), NoiseKind::poisson), std::pair(speckle_case(1), NoiseKind::speckle)}) {
     const Result named = denoise(given.noisy, with_noise_kind(kind));
     CHECK(named.summary.noise == kind);
     CHECK(gain_in_decibels(given, named.image) > 9);
-    CHECK(gain_in_decibels(given, named.image) > gain_in_decibels(given, denoise(given.noisy).image) - 0.7);
+    lead += gain_in_decibels(given, named.image) - gain_in_decibels(given, denoise(given.noisy).image);
     // What is given back is not taken from anywhere else.
     CHECK(cv::sum(named.image)[0] == doctest::Approx(cv::sum(given.noisy)[0]).epsilon(4e-3));
   }
+  CHECK(lead / 4 > -0.5);
 }
 
 TEST_CASE("the patch stage keeps the total under photon noise and speckle, in volumes too") {

@@ -35,6 +35,7 @@ constexpr int kSolveCandidate = 0;
 constexpr int kWienerCandidate = 1;
 constexpr int kPatchCandidate = 2;
 constexpr int kInputCandidate = 3;
+constexpr int kLightBlurCandidate = 4;
 
 using Shares = std::array<double, kCandidates.size()>;
 using NamedShares = std::map<std::string, double>;

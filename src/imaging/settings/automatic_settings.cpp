@@ -16,8 +16,11 @@ namespace {
 constexpr std::size_t kFewestRiskSamples = 2000;
 /// Below what floats resolve in data of range 1.
 constexpr double kLeastSigma = 1e-8;
-/// Large triangles average noise away by themselves, which is worth this much of alpha times sigma.
-constexpr double kCoarseMeshFidelity = 0.2;
+/// Large triangles average noise away by themselves, which is worth this share of alpha.
+constexpr double kCoarseMeshFidelity = 0.3;
+/// The solve shows its triangles as it is and through Wiener's filter. Blurs and patches hide them, so where
+/// those have most of the blend, one mesh is enough.
+constexpr double kShareThatShowsTriangles = 0.5;
 /// For white noise the error changes by under 0.02 dB from 1.5 to 4.
 constexpr double kUsualEdgeWeight = 2.5;
 /// Compression gathers the noise at the edges, and has already smoothed the slopes between them.
@@ -92,6 +95,7 @@ void choose_blend(RiskEstimate& estimate, const NoiseLevels& noise, bool colour,
   std::array<Shares, 2>& shares = choice.shares.emplace();
   shares[0] = least_risky_blend(risks[0], texture, noise.luma, 1 - noise.compressed);
   shares[1] = colour ? least_risky_blend(risks[1], texture, noise.chroma, 1 - noise.compressed) : shares[0];
+  if (shares[0][kSolveCandidate] + shares[0][kWienerCandidate] < kShareThatShowsTriangles) choice.effort = 1;
   choice.evidence = estimate.examine(shares);
   choice.give_back = to_digits(kUsualGiveBack * std::max(1.0, choice.evidence->residue_spread), 2);
 }
@@ -117,7 +121,7 @@ ModelChoice choose_model(const Grid& grid, const CropReader& read_crops, const R
     ModelSearch search(grid, crops, expected, typical, report);
     if (grid.axes == 3 && blends && !given.coupling) search.search_coupling();
     search.search_alpha();
-    if (!given.trend) search.search_trend();
+    if (!given.trend) search.search_trend(blends);
     if (colour && !given.chroma_weight) search.search_chroma_weight();
     if (grid.axes == 3 && !given.edge_weight) search.search_edge_weight();
     // Compression ties the noise to the picture, which Stein's estimate does not allow for.
@@ -128,7 +132,7 @@ ModelChoice choose_model(const Grid& grid, const CropReader& read_crops, const R
     if (blends) choose_blend(search.estimate, measured, colour, options.texture, best);
   }
   if (options.mesh != MeshKind::uniform)
-    best.alpha += (1 - processed_share(measured.luma_shape)) * kCoarseMeshFidelity / noise.levels.luma;
+    best.alpha *= 1 + (1 - processed_share(measured.luma_shape)) * kCoarseMeshFidelity;
   return best;
 }
 

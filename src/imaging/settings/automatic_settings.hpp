@@ -7,9 +7,6 @@
 
 namespace tvdenoise::imaging {
 
-/// Shifted meshes to average when alpha is automatic. The second gains 0.05 dB, and a third under 0.01.
-constexpr int kAutomaticEffort = 2;
-
 /// The best alpha times sigma for a typical photograph. Edge weights lower the total variation, and so alpha.
 double typical_fidelity(double edge_weight);
 

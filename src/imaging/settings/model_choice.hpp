@@ -25,6 +25,8 @@ struct ModelChoice {
   double trend = 0;
   double coupling = 1;
   std::optional<std::array<Shares, 2>> shares{};  ///< For luma and chroma.
+  /// Shifted meshes to average. On photographs the second gains 0.05 dB, and a third under 0.01.
+  int effort = 2;
   double give_back = 0;
 
   std::optional<BlendEvidence> evidence{};

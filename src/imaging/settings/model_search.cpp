@@ -101,15 +101,24 @@ void ModelSearch::search_coupling() {
   }
 }
 
-void ModelSearch::search_trend() {
+// A trend and a light blur both take the steps out of slopes, so a trend must beat the blur that a blend has.
+void ModelSearch::search_trend(bool blends) {
   // What is left without a trend bears a lower alpha, by this factor a step.
   constexpr double kAlphaPerStep = 0.92;
+  const auto gain = [&] { return blends ? estimate.gain_from(kCandidates[kLightBlurCandidate]) : 0; };
+  least_ = risk(best);
+  double least_with_blur = least_ - gain();
   for (const double trend : {0.5, 1.0}) {
     if (trend <= best.trend) continue;
     ModelChoice trial = best;
     trial.trend = trend;
     trial.alpha *= kAlphaPerStep;
-    if (!offer(trial)) return;
+    const double alone = risk(trial);
+    const double with_blur = alone - gain();
+    if (!(with_blur < least_with_blur)) return;
+    best = trial;
+    least_ = alone;
+    least_with_blur = with_blur;
   }
   search_alpha();
 }

@@ -17,7 +17,8 @@ class ModelSearch {
 
   void search_coupling();
   void search_alpha();
-  void search_trend();
+  /// After alpha: where that is too high, any trend seems to help.
+  void search_trend(bool blends);
   void search_chroma_weight();
   void search_edge_weight();
 

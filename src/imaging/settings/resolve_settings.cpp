@@ -37,7 +37,7 @@ ResolvedSettings complete_settings(Settings settings, ResolvedNoise noise, const
   if (!settings.chroma_weight) settings.chroma_weight = to_digits(choice.chroma_weight, 3);
   if (!settings.edge_weight) settings.edge_weight = choice.edge_weight;
   if (!settings.trend && choice.trend > 0) settings.trend = choice.trend;
-  if (!settings.effort) settings.effort = automatic ? kAutomaticEffort : 1;
+  if (!settings.effort) settings.effort = automatic ? choice.effort : 1;
   if (settings.blend.contains(kOpenBlend)) settings.blend.clear();
   if (settings.blend.empty() && choice.shares) {
     settings.blend = named_shares((*choice.shares)[0], options.texture);

@@ -156,6 +156,17 @@ double RiskEstimate::solve(const ModelChoice& choice) {
   return std::accumulate(risks.begin(), risks.end(), 0.0) / (samples_ * channels);
 }
 
+double RiskEstimate::gain_from(const Candidate& filter) const {
+  const cv::Mat& solved = solved_.front();
+  const cv::Mat filtered = candidate(filter, 0, {});
+  const cv::Mat step = difference(half(filtered, false), half(solved, false));
+  const double bend = weighted_dot(counts_, step, step);
+  const double fall =
+      weighted_dot(counts_, removed_by(solved, 0), step) - trace(filtered, 0) + trace(solved, 0);
+  const double share = bend > 0 ? std::clamp(fall / bend, 0.0, 1.0) : 0;
+  return share * (2 * fall - share * bend) / (samples_ * parameters_.model.channels);
+}
+
 cv::Mat RiskEstimate::candidate(const Candidate& kind, int channel, const Planes& patches) const {
   if (kind.origin == Candidate::patches) return patches.empty() ? solved_[channel] : patches[channel];
   // A blur reaches beyond the margins, so it takes each crop by itself.

@@ -34,6 +34,8 @@ class RiskEstimate {
 
   /// Solves on the uniform mesh, and returns the risk of that alone.
   double solve(const ModelChoice& choice);
+  /// By how much the best share of this candidate, in luma, lowers the risk of the last solve.
+  [[nodiscard]] double gain_from(const Candidate& filter) const;
   /// For luma and for chroma, with the candidates that come from the last solve.
   [[nodiscard]] std::array<BlendRisk, 2> weigh_candidates(bool texture);
   /// For a blend of those.

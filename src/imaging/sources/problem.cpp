@@ -1,5 +1,6 @@
 #include "imaging/sources/problem.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "imaging/restoration/blur_weight.hpp"
@@ -48,6 +49,12 @@ std::vector<Problem> pose_channels(const cv::Mat& plane, const Options& options,
   Options apart = options;
   apart.channels = ChannelKind::independent;
   std::vector<Problem> bands = pose(group_channels(plane, apart));
+  // Luma and chroma then have correlated noise, which neither their solve nor its risk allows for.
+  constexpr double kMostNoiseRatioInColour = 2;
+  std::vector<double> sigmas;
+  sigmas.reserve(bands.size());
+  for (const Problem& band : bands) sigmas.push_back(band.resolved.settings.sigma.value_or(0));
+  if (std::ranges::max(sigmas) > kMostNoiseRatioInColour * std::ranges::min(sigmas)) return bands;
   // Both have the same crops, and so the same noise.
   const auto risk = [](const std::vector<Problem>& problems) {
     double sum = 0;
