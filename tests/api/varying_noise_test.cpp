@@ -126,7 +126,6 @@ TEST_CASE("even white noise gets the flat model, however busy the scene") {
 }
 
 TEST_CASE("a named kind of noise does as well as a measured one") {
-  // Under such heavy noise the blend of one draw can be a decibel off, either way.
   double lead = 0;
   for (const auto& [given, kind] :
        {std::pair(photon_case(3), NoiseKind::poisson), std::pair(photon_case(3, 2), NoiseKind::poisson),
@@ -138,7 +137,7 @@ TEST_CASE("a named kind of noise does as well as a measured one") {
     // What is given back is not taken from anywhere else.
     CHECK(cv::sum(named.image)[0] == doctest::Approx(cv::sum(given.noisy)[0]).epsilon(4e-3));
   }
-  CHECK(lead / 4 > -0.5);
+  CHECK(lead / 4 > -0.3);
 }
 
 TEST_CASE("the patch stage keeps the total under photon noise and speckle, in volumes too") {

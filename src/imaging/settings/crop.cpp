@@ -1,5 +1,7 @@
 #include "imaging/settings/crop.hpp"
 
+#include <algorithm>
+
 #include "imaging/planes/blur.hpp"
 
 namespace tvdenoise::imaging {
@@ -11,8 +13,11 @@ cv::Mat probe_levels(const Crop& crop, const NoiseLevels& noise) {
   cv::Mat levels = crop.noise.empty() ? make_like(luma).setTo(1) : copy_of(crop.noise);
   // Stein's identity for speckle has sigma(mean) sigma(sample) in place of the variance, and that for photons
   // nearly so. Without it, the rare high samples that survive would seem to cost nothing.
-  if (!crop.own_noise.empty() && noise.luma_shape == kWhiteNoise)
+  if (!crop.own_noise.empty() && noise.luma_shape == kWhiteNoise) {
     cv::sqrt(levels.mul(crop.own_noise), levels);
+    // Among few photons that product is too low on average, which would favour rough results.
+    if (const double size = cv::norm(levels); size > 0) levels *= std::max(1.0, cv::norm(crop.noise) / size);
+  }
   // Padding and saturation have no noise. Rare counts have, so the flat area must be wide.
   constexpr double kFlatWidth = 2.2;
   const cv::Mat varies = zeros_like(luma);
