@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Draws the README's pictures of a photograph, of cells and of a volume. Needs what speed.py needs, and scipy."""
+"""Draws the README's pictures of a photograph, of cells and of a volume. Needs what speed.py needs."""
 import argparse
 import tempfile
 from pathlib import Path

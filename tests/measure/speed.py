@@ -199,7 +199,8 @@ def whole_jobs(program: Program) -> None:
     rows = []
     for title, name, flags in jobs:
         for flag in flags:
-            runs = [program.run(scratch / name, scratch / f"out-{name}", flag, "--overwrite") for _ in range(3)]
+            paths = scratch / name, scratch / f"out-{name}"
+            runs = [program.run(*paths, flag, "--overwrite") for _ in range(3)]
             cost = min(runs, key=lambda run: run.process_seconds)
             rows.append([title, f"`{flag}`", f"{cost.process_seconds:.2f}", f"{cost.mebibytes:.0f}"])
     print_table("Whole jobs", ["Input", "Flag", "Seconds", "Peak MiB"], rows)

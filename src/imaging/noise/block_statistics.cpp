@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
+#include <cstring>
 #include <numbers>
 
 #include "runtime/instruction_set.hpp"
@@ -70,17 +71,19 @@ BlockArray block_of(Term term) {
 }
 
 inline void multiply_blocks(const BlockArray& left, const BlockArray& right, BlockArray& product) {
-  using Row = float __attribute__((vector_size(sizeof(float) * kSide / 2), aligned(4), may_alias));
-  const auto* rows = reinterpret_cast<const Row*>(right.data());
+  // The arrays are not aligned as vectors are, so those are copied in and out.
+  constexpr int kHalf = kSide / 2;
+  using HalfRow = float __attribute__((vector_size(sizeof(float) * kHalf)));
   for (int i = 0; i < kSide; ++i) {
-    Row first{};
-    Row second{};
+    HalfRow first{}, second{}, begin, end;
     for (int k = 0; k < kSide; ++k) {
-      first += left[i * kSide + k] * rows[2 * k];
-      second += left[i * kSide + k] * rows[2 * k + 1];
+      std::memcpy(&begin, &right[k * kSide], sizeof begin);
+      std::memcpy(&end, &right[k * kSide + kHalf], sizeof end);
+      first += left[i * kSide + k] * begin;
+      second += left[i * kSide + k] * end;
     }
-    reinterpret_cast<Row*>(product.data())[2 * i] = first;
-    reinterpret_cast<Row*>(product.data())[2 * i + 1] = second;
+    std::memcpy(&product[i * kSide], &first, sizeof first);
+    std::memcpy(&product[i * kSide + kHalf], &second, sizeof second);
   }
 }
 
