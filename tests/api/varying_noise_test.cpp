@@ -140,6 +140,20 @@ TEST_CASE("a named kind of noise does as well as a measured one") {
   CHECK(lead / 4 > -0.3);
 }
 
+TEST_CASE("a map of white noise does as well as its sigma, also on a scene that hides the noise") {
+  cv::Mat clean;
+  cv::GaussianBlur(fallen_leaves({64, 64}, 400), clean, {}, 0.7);
+  Options mapped, given;
+  mapped.noise_map = cv::Mat(clean.size(), CV_32F, cv::Scalar(0.02));
+  given.sigma = 0.02;
+  given.blend = {{"best", 1}};
+  for (int seed = 1; seed <= 4; ++seed) {
+    const cv::Mat noisy = clean + white_noise(clean.size(), 0.02, seed);
+    CHECK(rms_distance(denoise(noisy, mapped).image, clean) <
+          1.08 * rms_distance(denoise(noisy, given).image, clean));
+  }
+}
+
 TEST_CASE("the patch stage keeps the total under photon noise and speckle, in volumes too") {
   for (const auto& [given, kind] :
        {std::pair(photon_case(3), NoiseKind::poisson), std::pair(speckle_case(1), NoiseKind::speckle)}) {

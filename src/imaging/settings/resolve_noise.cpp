@@ -80,6 +80,11 @@ class NoiseResolver {
   ResolvedNoise from_map(const cv::Mat& map, const std::vector<int>& channels) {
     const double typical = to_digits(typical_of_map(map, channels));
     NoiseLevels levels = flat_noise();
+    // A map knows the noise where the picture hides it. A spectrum that is a guess would spoil that.
+    if (levels.doubt > kGreatDoubt / 2) {
+      levels.luma_shape = levels.chroma_shape = kWhiteNoise;
+      levels.compressed = 0;
+    }
     levels.chroma = (levels.luma > 0 ? levels.chroma / levels.luma : 1) * typical / scale_.span;
     levels.luma = typical / scale_.span;
     settings_.noise_profile = {};
