@@ -141,14 +141,15 @@ TEST_CASE("a named kind of noise does as well as a measured one") {
 }
 
 TEST_CASE("a map of white noise does as well as its sigma, also on a scene that hides the noise") {
-  cv::Mat clean;
-  cv::GaussianBlur(fallen_leaves({64, 64}, 400), clean, {}, 0.7);
   Options mapped, given;
-  mapped.noise_map = cv::Mat(clean.size(), CV_32F, cv::Scalar(0.02));
-  given.sigma = 0.02;
+  mapped.noise_map = cv::Mat(64, 64, CV_32F, cv::Scalar(0.03));
+  given.sigma = 0.03;
   given.blend = {{"best", 1}};
-  for (int seed = 1; seed <= 4; ++seed) {
-    const cv::Mat noisy = clean + white_noise(clean.size(), 0.02, seed);
+  for (int seed = 1; seed <= 8; ++seed) {
+    cv::Mat clean;
+    cv::Mat(correlated_noise({64, 64}, 1, 1.5, 20 + seed) > 0).convertTo(clean, CV_32F, 1.0 / 255);
+    cv::GaussianBlur(clean, clean, {}, 0.7);
+    const cv::Mat noisy = clean + white_noise(clean.size(), 0.03, seed);
     CHECK(rms_distance(denoise(noisy, mapped).image, clean) <
           1.08 * rms_distance(denoise(noisy, given).image, clean));
   }

@@ -85,6 +85,7 @@ class NoiseResolver {
       levels.luma_shape = levels.chroma_shape = kWhiteNoise;
       levels.compressed = 0;
     }
+    levels.doubt = levels.hazard = 0;
     levels.chroma = (levels.luma > 0 ? levels.chroma / levels.luma : 1) * typical / scale_.span;
     levels.luma = typical / scale_.span;
     settings_.noise_profile = {};
